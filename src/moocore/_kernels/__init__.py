@@ -1,0 +1,1 @@
+"""Compiled hot loops. They import nothing from the layers above and keep no global state."""
