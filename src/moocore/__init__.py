@@ -1,5 +1,6 @@
 """Pareto fronts of continuous multi-objective problems, found with gradients."""
 
+from . import problems
 from ._pointsets import (
     crowding_distance,
     hv_contributions,
@@ -18,4 +19,5 @@ __all__ = [
     "hypervolume",
     "is_nondominated",
     "pareto_rank",
+    "problems",
 ]
