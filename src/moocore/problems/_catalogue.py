@@ -1,6 +1,5 @@
 """Problems by name."""
 
-from difflib import get_close_matches
 from inspect import signature
 
 from . import _constrained, _dtlz, _engineering, _zdt
@@ -72,6 +71,8 @@ def _find(name: str) -> type[Definition]:
     key = _key(name)
     if key in _BY_KEY:
         return _BY_KEY[key]
+    from difflib import get_close_matches
+
     near = sorted({_BY_KEY[match].__name__ for match in get_close_matches(key, _BY_KEY, n=4)})
     hint = f"Did you mean {' or '.join(near)}? " if near else ""
     raise ValueError(f"unknown problem {name!r}. {hint}moocore.problems.names() lists them all.")

@@ -1,0 +1,26 @@
+"""Every problem of the suite has a name from which another process can build it again."""
+
+import re
+from ast import literal_eval
+
+from ._copies import rescaled, rotated, shifted, tilted
+from ._library import as_problem, problems
+
+_COPIERS = {"shift": shifted, "units": rescaled, "rotate": rotated, "tilt": tilted}
+
+
+def problem(name):
+    """The problem called, say, "ZDT1" or "DTLZ2(n_var=8,n_obj=4)+tilt1+shift1+units2".
+
+    Sizes go in brackets; each suffix makes a copy with that seed, from left to right.
+    """
+    head, *suffixes = name.split("+")
+    family, _, listed = head.rstrip(")").partition("(")
+    settings = {key: literal_eval(value) for key, value in re.findall(r"(\w+)=([^,]+)", listed)}
+    built = as_problem(head, problems.get(family, **settings)._definition)
+    for suffix in suffixes:
+        match = re.fullmatch(rf"({'|'.join(_COPIERS)})(\d+)", suffix)
+        if match is None:
+            raise ValueError(f"{suffix!r} in {name!r} is not one of {list(_COPIERS)} with a seed")
+        built = _COPIERS[match[1]](built, int(match[2]))
+    return built
