@@ -1,23 +1,38 @@
 """Pareto fronts of continuous multi-objective problems, found with gradients."""
 
+import typing as _typing
+
 from . import problems
-from ._pointsets import (
-    crowding_distance,
-    hv_contributions,
-    hypervolume,
-    is_nondominated,
-    pareto_rank,
-)
+from ._name_clash import explain_missing as _explain_missing
+from ._pointsets.comparison import delta_spread, gamma_spread, performance_profile, purity
+from ._pointsets.distances import epsilon_additive, epsilon_mult, igd, igd_plus
+from ._pointsets.dominance import crowding_distance, filter_dominated, is_nondominated, pareto_rank
+from ._pointsets.sampling import hv_approx
+from ._pointsets.volumes import Hypervolume, hv_contributions, hypervolume
 from ._problem import Problem
 
 __version__ = "1.0.0"
 
 __all__ = [
+    "Hypervolume",
     "Problem",
     "crowding_distance",
+    "delta_spread",
+    "epsilon_additive",
+    "epsilon_mult",
+    "filter_dominated",
+    "gamma_spread",
+    "hv_approx",
     "hv_contributions",
     "hypervolume",
+    "igd",
+    "igd_plus",
     "is_nondominated",
     "pareto_rank",
+    "performance_profile",
     "problems",
+    "purity",
 ]
+
+if not _typing.TYPE_CHECKING:  # or type checkers would accept any attribute
+    __getattr__ = _explain_missing

@@ -1,0 +1,7 @@
+from .points cimport Points
+from .workspace cimport Workspace
+
+cdef enum:
+    MOST_BOX_OBJECTIVES = 12
+
+cdef double volume_by_boxes(Workspace ws, const Points* P, const double* ref) except -1 nogil

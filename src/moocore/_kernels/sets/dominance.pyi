@@ -1,0 +1,6 @@
+import numpy as np
+
+def nondominated(
+    F: np.ndarray, keep_weakly: bool, threads: int, simd: bool = True
+) -> np.ndarray: ...
+def ranks(F: np.ndarray, threads: int, simd: bool = True) -> np.ndarray: ...

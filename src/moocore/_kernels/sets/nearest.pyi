@@ -1,0 +1,3 @@
+import numpy as np
+
+def least_costs(F: np.ndarray, queries: np.ndarray, cost: str, threads: int) -> np.ndarray: ...

@@ -1,0 +1,3 @@
+import numpy as np
+
+def reject_nan(F: np.ndarray, name: str) -> None: ...

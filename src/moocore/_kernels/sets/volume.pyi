@@ -1,0 +1,3 @@
+import numpy as np
+
+def hypervolume(F: np.ndarray, ref: np.ndarray, threads: int, simd: bool = True) -> float: ...

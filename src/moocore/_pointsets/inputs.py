@@ -1,0 +1,113 @@
+"""Turn what users pass into what the kernels take: float64 rows, every objective minimised."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._kernels.sets.points import reject_nan
+
+Senses: TypeAlias = bool | Sequence[bool] | np.ndarray
+
+FLOAT = np.dtype(float)
+
+
+def as_floats(values: ArrayLike, name: str) -> np.ndarray:
+    """An aligned C-contiguous float64 array, which may be the caller's own: never write to it."""
+    if type(values) is np.ndarray and values.dtype is FLOAT:
+        flags = values.flags
+        if flags.c_contiguous and flags.aligned:
+            return values
+    elif type(values) is float:
+        return np.array(values)
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind not in "biufO":
+            raise TypeError(f"it holds {array.dtype.name}")
+        floats = array.astype(FLOAT, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(
+            f"{name} must hold only real numbers, in rows of equal length ({error})"
+        ) from None
+    if isinstance(values, np.ndarray) and hasattr(values, "mask"):  # masked means missing
+        floats[values.mask] = np.nan
+    return floats
+
+
+def as_matrix(points: ArrayLike, name: str = "points", width: int = 1) -> np.ndarray:
+    """One point a row; an empty list has `width` columns. The kernels look for NaN."""
+    F = as_floats(points, name)
+    if F.ndim == 2 and F.shape[1]:
+        return F
+    if F.shape in ((0,), (0, 0)):
+        return np.empty((0, width))
+    remedy = "; write [point] for one point, or reshape(-1, 1) for one objective"
+    raise ValueError(
+        f"{name} must have one row for each point and at least one column, "
+        f"but has shape {F.shape}{remedy if F.ndim == 1 else ''}"
+    )
+
+
+def signs_of(maximize: Senses, maximise: Senses | None, m: int) -> np.ndarray | None:
+    """-1 for each maximised objective and 1 for the others, or None if there is none to turn."""
+    if maximise is not None:
+        if maximize is not False:
+            raise TypeError("maximize and maximise are two spellings of one argument; give one")
+        maximize = maximise
+    if maximize is False:
+        return None
+    flags = np.asarray(maximize)
+    if flags.dtype.kind not in "biuf" or not ((flags == 0) | (flags == 1)).all():
+        raise ValueError(f"maximize must be True, False or a list of them, not {maximize!r}")
+    if flags.shape not in ((), (1,), (m,)):
+        raise ValueError(f"maximize has shape {flags.shape}; give one bool, or {m}, one a column")
+    return np.where(flags, -1.0, np.ones(m))
+
+
+def minimised(points: ArrayLike, maximize: Senses, maximise: Senses | None) -> np.ndarray:
+    F = as_matrix(points)
+    signs = signs_of(maximize, maximise, F.shape[1]) if len(F) else None
+    return F if signs is None else F * signs
+
+
+def with_reference_point(
+    points: ArrayLike, ref: ArrayLike | None, maximize: Senses, maximise: Senses | None
+) -> tuple[np.ndarray, np.ndarray]:
+    if ref is None:
+        raise ValueError("ref is None; give a reference point that is worse than the points")
+    corner = as_floats(ref, "ref")
+    F = as_matrix(points, "points", corner.size or 1)
+    m = F.shape[1]
+    if corner.shape != (m,):
+        if corner.size != 1 and corner.shape != (1, m):
+            raise ValueError(
+                f"ref has shape {corner.shape} but the points have {m} objectives; "
+                f"give one number, or {m}"
+            )
+        corner = corner.repeat(m // corner.size)
+    signs = signs_of(maximize, maximise, m) if len(F) else None
+    return (F, corner) if signs is None else (F * signs, corner * signs)
+
+
+def with_reference_set(points: ArrayLike, ref: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    R = as_floats(ref, "ref")
+    if R.size == 0:
+        raise ValueError("ref is empty; give at least one reference point")
+    R = as_matrix(R[None] if R.ndim == 1 else R, "ref")
+    F = as_matrix(points, "points", R.shape[1])
+    if F.shape[1] != R.shape[1]:
+        raise ValueError(
+            f"ref has {R.shape[1]} columns but points has {F.shape[1]}; "
+            "both need one for each objective"
+        )
+    reject_nan(F, "points")
+    reject_nan(R, "ref")
+    return F, R
+
+
+def reject_infinity(F: np.ndarray, name: str) -> None:
+    infinite = np.isinf(F)
+    if infinite.any():
+        row = infinite.any(axis=1).argmax()
+        raise ValueError(f"{name} is infinite in row {row}; this measure needs finite values")

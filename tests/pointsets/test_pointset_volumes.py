@@ -1,0 +1,185 @@
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy import inf
+from numpy.testing import assert_allclose, assert_array_equal
+from pointset_oracles import (
+    SIMD_PATHS,
+    brute_ranks,
+    grid_volumes,
+    make,
+    quick,
+    subset_volume,
+    tied_sets,
+)
+
+import moocore
+from moocore._kernels.sets.contributions import contributions
+from moocore._kernels.sets.volume import hypervolume
+
+
+def brute_contributions(F, ref, ignore_dominated):
+    counted = brute_ranks(F) == 0 if ignore_dominated else np.ones(len(F), bool)
+    lost = np.zeros(len(F))
+    lost[counted] = grid_volumes(F[counted], ref)[1]
+    return lost
+
+
+def assert_matches_the_grid(F, ref):
+    total = grid_volumes(F, ref)[0]
+    for simd in SIMD_PATHS:
+        assert hypervolume(F, ref, 1, simd) == pytest.approx(total, rel=1e-12)
+    for ignore in (True, False):
+        expected = brute_contributions(F, ref, ignore)
+        for simd in SIMD_PATHS:
+            assert_allclose(contributions(F, ref, ignore, 1, simd), expected, atol=1e-13)
+
+
+@quick
+@given(tied_sets(values=(-1.0, 0.0, 0.5, 1.0, 2.0, inf)))
+def test_ties_duplicates_and_points_outside(F):
+    assert_matches_the_grid(F, np.full(F.shape[1], 2.0))
+
+
+@quick
+@given(tied_sets(rows=12, columns=4), st.data(), st.booleans())
+def test_infinite_points_and_references(F, data, ignore):
+    ref = [data.draw(st.sampled_from([1.0, 3.0, inf])) for _ in F.T]
+    assert moocore.hypervolume(F, ref) == pytest.approx(grid_volumes(F, ref)[0])
+    lost = moocore.hv_contributions(F, ref, ignore_dominated=ignore)
+    assert_allclose(lost, brute_contributions(F, ref, ignore), atol=1e-12)
+
+
+@pytest.mark.parametrize("shape", ["cloud", "sphere", "curve", "chain"])
+@pytest.mark.parametrize(("n", "m"), [(200, 2), (45, 3), (20, 4), (11, 5)])
+def test_points_in_general_position(shape, n, m):
+    assert_matches_the_grid(make(shape, n, m), np.linspace(0.95, 1.2, m))
+
+
+@pytest.mark.parametrize(("n", "m"), [(300, 3), (400, 4), (150, 5), (120, 6), (100, 7), (40, 9)])
+def test_large_fronts_with_many_ties(n, m):
+    levels = 12 if m < 5 else 5 if m < 7 else 3
+    F = np.random.default_rng(m).integers(levels, size=(40 * n, m))
+    F = F[F.sum(axis=1) == m * (levels - 1) // 2][:n] / levels
+    assert_matches_the_grid(F, np.ones(m))
+
+
+@pytest.mark.parametrize("m", [6, 7, 8, 9, 13, 40, 300])
+def test_few_points_in_many_objectives(m):
+    F, ref = make("sphere", 12, m), np.ones(m)
+    for simd in SIMD_PATHS:
+        assert hypervolume(F, ref, 1, simd) == pytest.approx(subset_volume(F, ref), rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("n", "m"), [(40_000, 3), (3000, 4), (900, 5), (450, 6), (150, 7), (120, 8), (40, 10)]
+)
+def test_threads_simd_and_the_order_of_objectives_do_not_matter(n, m):
+    F, ref = make("sphere", n, m), np.full(m, 1.1)
+    volume = hypervolume(F, ref, 1, False)
+    assert hypervolume(F, ref, 3) == volume
+    assert moocore.hypervolume(F[:, ::-1], ref) == pytest.approx(volume, rel=1e-11)
+    assert moocore.hv_approx(F[:200], ref, nsamples=20_000) == pytest.approx(
+        moocore.hypervolume(F[:200], ref), rel=0.01
+    )
+
+
+def test_four_objectives_beyond_sixteen_bit_places():
+    F = make("sphere", 34_000, 3)
+    raised = moocore.hypervolume(np.pad(F, [(0, 0), (0, 1)]), [1, 1, 1, 2])
+    assert raised == pytest.approx(2 * moocore.hypervolume(F, 1), rel=1e-11)
+
+
+@pytest.mark.parametrize(("n", "m"), [(5000, 2), (5000, 3), (800, 4), (100, 6)])
+def test_a_contribution_is_the_volume_lost(n, m):
+    F, ref = make("sphere", n, m), np.full(m, 1.1)
+    lost = contributions(F, ref, True, 1)
+    assert_array_equal(contributions(F, ref, True, 2), lost)
+    for i in (0, 1, lost.argmax()):
+        rest = moocore.hypervolume(np.delete(F, i, axis=0), ref)
+        assert lost[i] == pytest.approx(moocore.hypervolume(F, ref) - rest, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("points", "ref", "maximize", "volume"),
+    [
+        ([[2], [3]], 5, False, 3),
+        ([(-1, -2, -3), (-3, -2, -1)], 0, False, 10),
+        (np.array([(1, 2), (2, 1)]), 2.5, False, 1.25),
+        ([(3, 2), (1, 1)], (0, 4), [True, False], 7),
+        ([(1, 1), (0, 5), (3, 0)], 3, False, 4),
+        ([], (1, 1), False, 0),
+        (-1e200 * (1 + np.eye(6)), 0, False, inf),
+    ],
+)
+def test_known_volumes(points, ref, maximize, volume):
+    assert moocore.hypervolume(points, ref=ref, maximize=maximize) == volume
+    assert moocore.Hypervolume(ref, maximise=maximize)(points) == volume
+    assert moocore.hv_approx(points, ref=ref, maximize=maximize) == pytest.approx(volume, rel=1e-3)
+
+
+def test_dominated_points_count_only_when_asked():
+    F = [(1, 1), (2, 2)]
+    assert moocore.hv_contributions(F, ref=3).tolist() == [4, 0]
+    assert moocore.hv_contributions(F, ref=3, ignore_dominated=False).tolist() == [3, 0]
+    assert moocore.hv_contributions([(1, 2), (1, 2), (2, 1)], ref=3).tolist() == [0, 0, 1]
+
+
+def test_the_reference_can_be_given_later():
+    indicator = moocore.Hypervolume(ref=None)
+    with pytest.raises(ValueError, match="ref is None"):
+        indicator([(1, 1)])
+    indicator.ref = [3, 3]
+    assert indicator([(1, 1)]) == 4
+
+
+@pytest.mark.parametrize("method", ["Rphi-FWE+", "DZ2019-HW", "DZ2019-MC"])
+@pytest.mark.parametrize("m", [2, 3, 6, 10])
+def test_estimates_are_near_the_volume_in_any_units(method, m):
+    units = 10.0 ** np.arange(m)
+    F, ref = make("sphere", 30, m) * units, 1.1 * units
+    estimate = moocore.hv_approx(F, ref=ref, nsamples=40_000, seed=1, method=method)
+    assert estimate == pytest.approx(moocore.hypervolume(F, ref), rel=0.01)
+    assert estimate == moocore.hv_approx(F, ref=ref, nsamples=40_000, seed=1, method=method)
+
+
+ENDLESS = """
+import signal, numpy as np, moocore
+signal.signal(signal.SIGINT, signal.default_int_handler)
+F = np.random.default_rng(0).random({shape})
+F /= np.linalg.norm(F, axis=1, keepdims=True)
+try:
+    print("started", flush=True)
+    moocore.{function}(F, 2)
+except KeyboardInterrupt:
+    print("stopped", moocore.hypervolume([[1, 1]], 3))
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+@pytest.mark.parametrize(
+    ("function", "shape", "threads"),
+    [
+        ("hypervolume", (500, 25), "1"),
+        ("hypervolume", (500, 25), "2"),
+        ("hypervolume", (50_000, 7), "2"),
+        ("hv_contributions", (500, 25), "2"),
+    ],
+)
+def test_ctrl_c_stops_an_endless_volume(function, shape, threads, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", threads)
+    command = [sys.executable, "-c", ENDLESS.format(function=function, shape=shape)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
+        try:
+            child.stdout.readline()
+            time.sleep(0.3)
+            child.send_signal(signal.SIGINT)
+            assert child.communicate(timeout=30)[0] == "stopped 4.0\n"
+        finally:
+            child.kill()
