@@ -2,7 +2,7 @@
 
 from inspect import signature
 
-from . import _constrained, _dtlz, _engineering, _zdt
+from . import _classic, _constrained, _dtlz, _engineering, _nonconvex, _omffm, _tp, _uf, _zdt
 from ._definition import Definition
 from ._library_problem import LibraryProblem, as_problem
 
@@ -18,6 +18,48 @@ _DEFINITIONS: tuple[type[Definition], ...] = (
     _dtlz.DTLZ5,
     _dtlz.DTLZ6,
     _dtlz.DTLZ7,
+    _uf.UF1,
+    _uf.UF2,
+    _uf.UF3,
+    _uf.UF7,
+    _uf.UF8,
+    _zdt.Jin2,
+    _zdt.Jin3,
+    _zdt.Jin4,
+    _zdt.Deb513,
+    _zdt.Deb521a,
+    _zdt.Deb521b,
+    _zdt.MOP6,
+    _tp.TP1,
+    _tp.TP3,
+    _tp.TP4,
+    _tp.TP5,
+    _omffm.P1,
+    _omffm.P2,
+    _omffm.P3,
+    _omffm.P4,
+    _omffm.P5,
+    _omffm.P6,
+    _classic.JOS1,
+    _classic.BK1,
+    _classic.SP1,
+    _classic.PNR,
+    _classic.FDS,
+    _classic.SD,
+    _classic.CL1,
+    _classic.IKK1,
+    _classic.EX005,
+    _classic.EP2,
+    _nonconvex.Lovison2,
+    _nonconvex.Lovison3,
+    _nonconvex.Lovison4,
+    _nonconvex.Lovison5,
+    _nonconvex.Lovison6,
+    _nonconvex.MOP3,
+    _nonconvex.MOP5,
+    _nonconvex.Shekel,
+    _nonconvex.SLCDT1,
+    _nonconvex.SLCDT1B,
     _constrained.BNH,
     _constrained.SRN,
     _constrained.TNK,
@@ -30,6 +72,19 @@ _DEFINITIONS: tuple[type[Definition], ...] = (
     _engineering.TwoBarTrussMax,
     _engineering.SpeedReducer,
 )
+_OTHER_NAMES: dict[str, type[Definition]] = {
+    "CEC09_1": _uf.UF1,
+    "CEC09_2": _uf.UF2,
+    "CEC09_3": _uf.UF3,
+    "CEC09_7": _uf.UF7,
+    "CEC09_8": _uf.UF8,
+    "Binh1": _classic.BK1,
+    "Dent": _nonconvex.SLCDT1,
+}
+_UNAVAILABLE = {
+    **dict.fromkeys(["al1", "al2", "lp1", "lr1"], "Adhikary, Ansary and Treanta, arXiv:2507.22390"),
+    "ge5": "Fliege and Vaz (2016)",
+}
 
 
 def _key(name: str) -> str:
@@ -37,6 +92,7 @@ def _key(name: str) -> str:
 
 
 _BY_KEY = {_key(definition.__name__): definition for definition in _DEFINITIONS}
+_BY_KEY |= {_key(name): definition for name, definition in _OTHER_NAMES.items()}
 
 
 def names() -> list[str]:
@@ -71,6 +127,11 @@ def _find(name: str) -> type[Definition]:
     key = _key(name)
     if key in _BY_KEY:
         return _BY_KEY[key]
+    if key in _UNAVAILABLE:
+        raise ValueError(
+            f"{key.upper()} is unavailable: the library has no definition of it. It comes from "
+            f"{_UNAVAILABLE[key]}; if you have that paper, write it as a moocore.Problem."
+        )
     from difflib import get_close_matches
 
     near = sorted({_BY_KEY[match].__name__ for match in get_close_matches(key, _BY_KEY, n=4)})

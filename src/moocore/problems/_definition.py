@@ -84,6 +84,11 @@ def chain(outer: Array, inner: Array) -> Array:
     return np.where((outer == 0) | (inner == 0), 0.0, outer * inner)
 
 
+def unsigned_zero(x: Array) -> Array:
+    """x with 0.0 for -0.0, which would flip the sign of an infinite slope."""
+    return x + 0.0
+
+
 def polyline(*corners: ArrayLike) -> list[Curve]:
     """The straight segments that join the corners in turn."""
 

@@ -182,11 +182,16 @@ class DTLZ6(DTLZ5):
 class DTLZ7(Scalable):
     n_distance = 20
 
+    def g(self, Y: Array) -> Array:
+        return 1 + 9 / Y.shape[1] * Y.sum(axis=1)
+
+    def g_gradient(self, Y: Array) -> Array | float:
+        return 9 / Y.shape[1]
+
     def values(self, X: Array) -> Array:
         P, Y = self.split(X)
         F = X[:, : self.n_obj].copy()
-        g = 1 + 9 / Y.shape[1] * Y.sum(axis=1)
-        F[:, -1] = self.n_obj * (1 + g) - (P * (1 + np.sin(3 * pi * P))).sum(axis=1)
+        F[:, -1] = self.n_obj * (1 + self.g(Y)) - (P * (1 + np.sin(3 * pi * P))).sum(axis=1)
         return F
 
     def jacobian(self, X: Array) -> Array:
@@ -196,7 +201,7 @@ class DTLZ7(Scalable):
         angle = 3 * pi * P
         J[:, positions, positions] = 1
         J[:, -1, : P.shape[1]] = -1 - np.sin(angle) - angle * np.cos(angle)
-        J[:, -1, P.shape[1] :] = 9 * self.n_obj / Y.shape[1]
+        J[:, -1, P.shape[1] :] = self.n_obj * self.g_gradient(Y)
         return J
 
     def pareto_curves(self) -> list[Curve]:
@@ -211,4 +216,4 @@ class DTLZ7(Scalable):
         else:
             levels = even_pareto_set(DTLZ7(2, 2), 100)[:, 0]
             P = np.random.default_rng(0).choice(levels, (at_least, positions))
-        return self.values(np.pad(P, ((0, 0), (0, 1))))
+        return DTLZ7(self.n_obj, self.n_obj).values(np.pad(P, ((0, 0), (0, 1))))
