@@ -14,7 +14,7 @@ FREE_OPTIMUM = {
 DEFINED_EVERYWHERE = {
     *("BNH", "SRN", "TNK", "OSY", "BK1", "SP1", "JOS1", "FDS", "PNR", "IKK1", "EP2", "Shekel"),
     *("DTLZ1", "DTLZ2", "DTLZ3", "DTLZ5", "DTLZ7", "P1", "P2", "P3", "P4", "TP3", "TP4", "TP5"),
-    *("MOP3", "MOP5", "lovison3", "lovison4", "lovison5", "lovison6", "slcdt1", "slcdt1B"),
+    *("MOP3", "MOP5", "Lovison3", "Lovison4", "Lovison5", "Lovison6", "SLCDT1", "SLCDT1B"),
 }
 
 
@@ -26,7 +26,7 @@ def shifted(problem, seed):
     """
     rng = generator(problem.name, "shift", seed)
     base = problem._definition
-    window = _off_centre_box(base, rng) if _free_optimum(base) is not None else problem.bounds
+    window = off_centre_box(base, rng) if free_optimum(base) is not None else problem.bounds
     offset = rng.choice([-1, 1], base.n_var) * 10 ** rng.uniform(-1, 2, base.n_var)
     bounds = window + (offset * np.ptp(window, axis=1))[:, None]
     return as_problem(f"{problem.name}+shift{seed}", _NewUnits(base, window, bounds))
@@ -52,7 +52,7 @@ def rotated(problem, seed):
 
 def tilted(problem, seed):
     """Rotate the distance variables about the Pareto set, and lay that obliquely in the box."""
-    if _free_optimum(problem._definition) is None:
+    if free_optimum(problem._definition) is None:
         raise ValueError(f"{problem.name} cannot be tilted: it has no free distance variables")
     copy = _Tilted(problem._definition, generator(problem.name, "tilt", seed))
     return as_problem(f"{problem.name}+tilt{seed}", copy)
@@ -80,15 +80,15 @@ def original_points(definition, X):
     return X
 
 
-def _free_optimum(definition):
+def free_optimum(definition):
     return FREE_OPTIMUM.get(type(definition).__name__, getattr(definition, "free_optimum", None))
 
 
-def _off_centre_box(definition, rng):
+def off_centre_box(definition, rng):
     box = np.array(definition.bounds, dtype=float)
     distance = box[definition.n_obj - 1 :]
     width = np.ptp(distance, axis=1)
-    distance[:, 0] = _free_optimum(definition) - width * rng.uniform(0.3, 0.7, len(width))
+    distance[:, 0] = free_optimum(definition) - width * rng.uniform(0.3, 0.7, len(width))
     distance[:, 1] = distance[:, 0] + width
     return box
 
@@ -152,13 +152,13 @@ class _Rotated(Copy):
         self.faces = np.vstack([self.rotation, -self.rotation])
 
     def to_base(self, X):
-        return self.centre + _row_products(X, self.matrix)
+        return self.centre + row_products(X, self.matrix)
 
     def pull_back(self, J):
         return J @ self.matrix
 
     def constraints(self, X):
-        return np.hstack([super().constraints(X), 0.5 + _row_products(X, self.faces)])
+        return np.hstack([super().constraints(X), 0.5 + row_products(X, self.faces)])
 
     def constraint_jacobian(self, X):
         faces = np.broadcast_to(self.faces, (len(X), *self.faces.shape))
@@ -171,15 +171,15 @@ class _Tilted(Copy):
     def __init__(self, base, rng):
         super().__init__(base)
         self.positions = positions = base.n_obj - 1
-        self.optimum = _free_optimum(base)
-        self.bounds = _off_centre_box(base, rng)
+        self.optimum = free_optimum(base)
+        self.bounds = off_centre_box(base, rng)
         width = np.ptp(self.bounds[positions:], axis=1)
         slopes = width[:, None] * rng.uniform(-0.5, 0.5, (len(width), positions)) / positions
         self.matrix = random_rotation(len(width), rng) @ np.hstack([-slopes, np.eye(len(width))])
         self.pivot = np.r_[[0.5] * positions, np.full(len(width), self.optimum)]
 
     def to_base(self, X):
-        distance = self.optimum + _row_products(X - self.pivot, self.matrix)
+        distance = self.optimum + row_products(X - self.pivot, self.matrix)
         return np.hstack([X[:, : self.positions], distance])
 
     def pull_back(self, J):
@@ -189,6 +189,6 @@ class _Tilted(Copy):
         return pulled
 
 
-def _row_products(X, matrix):
+def row_products(X, matrix):
     """X @ matrix.T, with rounding that does not depend on the batch a point comes in."""
     return np.einsum("pj,ij->pi", X, matrix)

@@ -4,6 +4,7 @@ import re
 from ast import literal_eval
 
 from ._copies import rescaled, rotated, shifted, tilted
+from ._families import FAMILIES
 from ._library import as_problem, problems
 
 _COPIERS = {"shift": shifted, "units": rescaled, "rotate": rotated, "tilt": tilted}
@@ -12,12 +13,16 @@ _COPIERS = {"shift": shifted, "units": rescaled, "rotate": rotated, "tilt": tilt
 def problem(name):
     """The problem called, say, "ZDT1" or "DTLZ2(n_var=8,n_obj=4)+tilt1+shift1+units2".
 
-    Sizes go in brackets; each suffix makes a copy with that seed, from left to right.
+    The first word is a library problem or one of `FAMILIES`, with its settings in brackets;
+    each suffix makes a copy with that seed, from left to right.
     """
     head, *suffixes = name.split("+")
     family, _, listed = head.rstrip(")").partition("(")
     settings = {key: literal_eval(value) for key, value in re.findall(r"(\w+)=([^,]+)", listed)}
-    built = as_problem(head, problems.get(family, **settings)._definition)
+    if family in FAMILIES:
+        built = as_problem(head, FAMILIES[family](**settings))
+    else:
+        built = as_problem(head, problems.get(family, **settings)._definition)
     for suffix in suffixes:
         match = re.fullmatch(rf"({'|'.join(_COPIERS)})(\d+)", suffix)
         if match is None:

@@ -11,10 +11,8 @@ import sys
 import numpy as np
 from scipy.optimize import minimize
 
-import moocore
-
 from ._fronts import even_rows, normalised, stored_set_path
-from ._library import problems
+from ._library import problems, sampling
 from ._names import problem as named_problem
 
 FEASIBLE = 1e-10
@@ -39,11 +37,11 @@ class Search:
         U = np.clip(U, 0, 1)
         U = U[(self.definition.constraints(self.points(U)) >= -FEASIBLE).all(axis=1)]
         U, F = np.vstack([self.U, U]), np.vstack([self.F, self.definition.values(self.points(U))])
-        keep = moocore.is_nondominated(F)
+        keep = sampling.nondominated(F)
         U, F = U[keep], F[keep]
         # A gain at the level of rounding must not buy a real loss: that would move the nadir.
         scaled = normalised(F, F)
-        keep = moocore.is_nondominated(scaled + 1e-8 * scaled.sum(axis=1, keepdims=True))
+        keep = sampling.nondominated(scaled + 1e-8 * scaled.sum(axis=1, keepdims=True))
         self.U, self.F = U[keep], F[keep]
 
     def replace(self, U):
@@ -51,10 +49,13 @@ class Search:
         self.add(U)
 
     def sample(self):
-        self.add(self.random(2**19))
-        for radius in np.geomspace(0.1, 1e-4, 16):
+        for _ in range(100):
+            self.add(self.random(4000))
+        for radius in np.geomspace(0.1, 3e-4, 20):
+            if self.definition.n_obj > 2:
+                self.replace(self.U[even_rows(self.F, 4000)])
             parents = self.U[even_rows(self.F, 2000)]
-            parents = parents[self.rng.integers(len(parents), size=30_000)]
+            parents = parents[self.rng.integers(len(parents), size=10_000)]
             self.add(parents + radius * self.rng.standard_normal(parents.shape))
 
     def descend(self, start, anchor, direction):

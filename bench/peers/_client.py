@@ -1,0 +1,108 @@
+"""Our side of the pipe to the peers' process, and the cache of their fronts."""
+
+import json
+import os
+import shutil
+import subprocess
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from zlib import crc32
+
+import numpy as np
+
+from .. import suite
+
+PEERS = ("pymoo", "pygmo", "slsqp")
+_ROOT = Path(__file__).parents[2]
+
+
+@dataclass(frozen=True)
+class PeerRun:
+    """At most 100 feasible, nondominated points, maybe none. Counts are of points evaluated."""
+
+    X: np.ndarray
+    F: np.ndarray
+    nfev: int
+    njev: int
+    seconds: float | None = None
+
+
+class Peers:
+    """One subprocess that serves any number of runs. Use it in a `with` block.
+
+    Fronts are cached in `cache`, or else in $MOOCORE_BENCH_CACHE, or else in out/peers.
+    """
+
+    def __init__(self, cache=None):
+        self.cache = Path(cache or os.environ.get("MOOCORE_BENCH_CACHE") or _ROOT / "out" / "peers")
+        self._process = None
+
+    def run(self, peer, name, seed=0):
+        """Solve the problem called `name` now, without the cache. Warm-up is not timed."""
+        if peer not in PEERS:
+            raise ValueError(f"unknown peer {peer!r}; choose from {PEERS}")
+        problem = suite.problem(name)
+        if self._process is None:
+            self._process = _start_worker()
+        print(json.dumps([peer, name, int(seed)]), file=self._process.stdin, flush=True)
+        line = self._process.stdout.readline()
+        reply = json.loads(line) if line else {"error": "the peers' process ended"}
+        if "error" in reply:
+            raise RuntimeError(f"{peer} failed on {name} with seed {seed}: {reply['error']}")
+        X = np.reshape(reply.pop("X"), (-1, problem.n_var))
+        return PeerRun(X, problem.fun(X), **reply)
+
+    def front(self, peer, name, seed=0):
+        """Like `run`, but from the cache if it is there, and with no timing."""
+        problem = suite.problem(name)
+        path = self.cache / f"{name}-{_fingerprint(problem)}" / f"{peer}-{seed}.npz"
+        if path.exists():
+            with np.load(path) as saved:
+                X = saved["X"]
+                return PeerRun(X, problem.fun(X), int(saved["nfev"]), int(saved["njev"]))
+        run = self.run(peer, name, seed)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        unfinished = path.with_suffix(f".{os.getpid()}.npz")
+        np.savez(unfinished, X=run.X, nfev=run.nfev, njev=run.njev)
+        unfinished.replace(path)
+        return replace(run, seconds=None)
+
+    def close(self):
+        if self._process is not None:
+            self._process.kill()
+            with suppress(BrokenPipeError):
+                self._process.communicate()
+            self._process = None
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.close()
+
+
+def _start_worker():
+    python = os.environ.get("MOOCORE_PEER_PYTHON", str(_ROOT / ".venv-peers" / "bin" / "python"))
+    found = shutil.which(python)
+    if found is None:
+        raise FileNotFoundError(
+            f"there is no interpreter at {python}. Make an environment with pymoo, pygmo and "
+            "SciPy, and point MOOCORE_PEER_PYTHON at its python."
+        )
+    return subprocess.Popen(
+        [os.path.abspath(found), "-m", "bench.peers._worker"],
+        cwd=_ROOT,
+        # Our package must stay off the path: pymoo imports another of the same name.
+        env={key: value for key, value in os.environ.items() if key != "PYTHONPATH"},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+
+
+def _fingerprint(problem):
+    """Changes when a problem's formulas do, so that a stale front is not reused."""
+    X = np.random.default_rng(0).uniform(*problem.bounds.T, (4, problem.n_var))
+    values = np.hstack([X, problem.fun(X), *(rows["fun"](X) for rows in problem.constraints)])
+    return f"{crc32(values.astype(np.float32).tobytes()):08x}"

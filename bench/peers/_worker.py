@@ -1,0 +1,46 @@
+"""The peers' process. It reads one JSON job per line and answers each with one line."""
+
+import json
+import sys
+import traceback
+import warnings
+from time import perf_counter
+
+from .. import suite
+from . import _evolutionary, _sweep
+from ._scaled import ScaledProblem
+
+_SOLVERS = {"pymoo": _evolutionary.pymoo, "pygmo": _evolutionary.pygmo, "slsqp": _sweep.sweep}
+
+
+def solve(peer, name, seed, warmed_up):
+    solver, problem = _SOLVERS[peer], suite.problem(name)
+    if (peer, problem.n_obj) not in warmed_up:
+        solver(ScaledProblem(problem), seed, budget=300)
+        warmed_up.add((peer, problem.n_obj))
+    scaled = ScaledProblem(problem)
+    start = perf_counter()
+    U = solver(scaled, seed)
+    seconds = perf_counter() - start
+    return {
+        "X": scaled.front(U).tolist(),
+        "nfev": scaled.nfev,
+        "njev": scaled.njev,
+        "seconds": seconds,
+    }
+
+
+def serve():
+    replies, sys.stdout = sys.stdout, sys.stderr
+    warnings.simplefilter("ignore", RuntimeWarning)
+    warmed_up = set()
+    for line in sys.stdin:
+        try:
+            reply = solve(*json.loads(line), warmed_up)
+        except Exception:
+            reply = {"error": traceback.format_exc()}
+        print(json.dumps(reply), file=replies, flush=True)
+
+
+if __name__ == "__main__":
+    serve()
