@@ -15,6 +15,9 @@ from setuptools.errors import CompileError, LinkError
 
 KERNELS = Path("src/moocore/_kernels")
 CHECKED = os.environ.get("MOOCORE_CHECKED") == "1"
+BUILD = "build/checked" if CHECKED else "build/cython"
+# One copy of Cython's memoryview code serves every kernel, which shrinks the build and the wheel.
+SHARED = "moocore._kernels._memoryviews"
 OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n"
 
 
@@ -61,8 +64,12 @@ def extension(source):
 setup(
     cmdclass={"build_ext": BuildKernels},
     ext_modules=cythonize(
-        [extension(source) for source in sorted(KERNELS.rglob("*.pyx"))],
-        build_dir="build/checked" if CHECKED else "build/cython",
+        [
+            Extension(SHARED, [f"{BUILD}/_memoryviews.c"]),
+            *(extension(source) for source in sorted(KERNELS.rglob("*.pyx"))),
+        ],
+        shared_utility_qualified_name=SHARED,
+        build_dir=BUILD,
         include_path=["src"],
         compiler_directives={
             "language_level": 3,
