@@ -3,6 +3,7 @@
 import typing as _typing
 
 from . import problems
+from ._minimize import minimize
 from ._name_clash import explain_missing as _explain_missing
 from ._pointsets.comparison import delta_spread, gamma_spread, performance_profile, purity
 from ._pointsets.distances import epsilon_additive, epsilon_mult, igd, igd_plus
@@ -10,12 +11,14 @@ from ._pointsets.dominance import crowding_distance, filter_dominated, is_nondom
 from ._pointsets.sampling import hv_approx
 from ._pointsets.volumes import Hypervolume, hv_contributions, hypervolume
 from ._problem import Problem
+from ._result import Result
 
 __version__ = "1.0.0"
 
 __all__ = [
     "Hypervolume",
     "Problem",
+    "Result",
     "crowding_distance",
     "delta_spread",
     "epsilon_additive",
@@ -28,6 +31,7 @@ __all__ = [
     "igd",
     "igd_plus",
     "is_nondominated",
+    "minimize",
     "pareto_rank",
     "performance_profile",
     "problems",

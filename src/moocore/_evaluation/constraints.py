@@ -1,0 +1,98 @@
+"""SciPy's forms of constraint, read into one: lower <= c(x) <= upper."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats, as_floats
+
+SCHEMES = ("2-point", "3-point", "cs")
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """c is `matrix @ x` if there is a matrix, and otherwise `fun(x, *args)`."""
+
+    name: str
+    lower: Floats
+    upper: Floats
+    matrix: Floats | None = None
+    fun: Callable[..., Any] | None = None
+    jac: Callable[..., Any] | str | None = None
+    args: tuple[Any, ...] = ()
+
+    def limits(self, rows: int) -> tuple[Floats, Floats]:
+        if self.lower.size not in (1, rows):
+            raise ValueError(
+                f"{self.name} has {rows} values but {self.lower.size} limits; "
+                f"give lb and ub as scalars or with {rows} entries"
+            )
+        return np.broadcast_to(self.lower, rows), np.broadcast_to(self.upper, rows)
+
+
+def listed(constraints: Any) -> list[Any]:
+    if constraints is None:
+        return []
+    if isinstance(constraints, Mapping | str) or not isinstance(constraints, Iterable):
+        return [constraints]
+    return list(constraints)
+
+
+def read_constraints(constraints: Any) -> list[Constraint]:
+    return [_read(item, f"constraints[{i}]") for i, item in enumerate(listed(constraints))]
+
+
+def _read(item: Any, name: str) -> Constraint:
+    # SciPy's classes are known by their attributes, because scipy.optimize is slow to import.
+    if isinstance(item, Mapping):
+        return _read_dict(item, name)
+    if hasattr(item, "A") and hasattr(item, "lb"):
+        matrix = np.atleast_2d(as_floats(item.A, f"{name}.A"))
+        if matrix.ndim != 2 or not np.isfinite(matrix).all():
+            raise ValueError(f"{name}.A must be a finite matrix with one column per variable")
+        return Constraint(name, *_read_limits(item, name), matrix=matrix)
+    if hasattr(item, "fun") and hasattr(item, "lb"):
+        return _nonlinear(name, *_read_limits(item, name), item.fun, item.jac, ())
+    raise TypeError(
+        f"{name} must be a LinearConstraint, a NonlinearConstraint or a dict such as "
+        f"{{'type': 'ineq', 'fun': g}}, not {type(item).__name__}"
+    )
+
+
+def _read_dict(item: Mapping[str, Any], name: str) -> Constraint:
+    if unknown := set(item) - {"type", "fun", "jac", "args"}:
+        raise ValueError(f"{name} has the unknown key {unknown.pop()!r}; use type, fun, jac, args")
+    kind = str(item.get("type")).lower()
+    if kind not in ("eq", "ineq"):
+        raise ValueError(f"{name}['type'] must be 'ineq' (fun >= 0) or 'eq', not {kind!r}")
+    upper = np.array([0.0 if kind == "eq" else np.inf])
+    args = item.get("args", ())
+    args = tuple(args) if isinstance(args, tuple | list) else (args,)
+    return _nonlinear(name, np.zeros(1), upper, item.get("fun"), item.get("jac"), args)
+
+
+def _nonlinear(
+    name: str, lower: Floats, upper: Floats, fun: Any, jac: Any, args: tuple[Any, ...]
+) -> Constraint:
+    if not callable(fun):
+        raise TypeError(f"{name} needs a callable 'fun', not {fun!r}")
+    if not (jac is None or callable(jac) or (isinstance(jac, str) and jac in SCHEMES)):
+        raise ValueError(f"{name} has jac={jac!r}; use a callable, None or one of {SCHEMES}")
+    return Constraint(name, lower, upper, fun=fun, jac=jac, args=args)
+
+
+def _read_limits(item: Any, name: str) -> tuple[Floats, Floats]:
+    lower, upper = (
+        as_floats(item.lb, f"{name}.lb").ravel(),
+        as_floats(item.ub, f"{name}.ub").ravel(),
+    )
+    if 1 not in (lower.size, upper.size) and lower.size != upper.size:
+        raise ValueError(f"{name} has {lower.size} lower limits but {upper.size} upper ones")
+    lower, upper = np.broadcast_arrays(lower, upper)
+    if np.isnan(lower).any() or np.isnan(upper).any():
+        raise ValueError(f"{name} has a NaN limit; use inf for a missing one")
+    if (lower > upper).any() or (lower == np.inf).any() or (upper == -np.inf).any():
+        raise ValueError(f"{name} has crossed limits; lb must not exceed ub")
+    return lower, upper

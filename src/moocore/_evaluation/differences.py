@@ -1,0 +1,119 @@
+"""Gradients by differences, sent as one batch and never taken outside the bounds."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._arrays import Floats, Mask
+from .._kernels.differences import forward_quotients, moved_points, plan_moves
+from .calls import Task
+from .model import Route
+from .variables import Variables
+
+EPSILON = float(np.finfo(np.float64).eps)
+_COMPLEX_STEP = 1e-30
+_BATCH_FLOATS = 1 << 19  # larger batches cost memory and gain nothing
+_BATCH_POINTS = 256  # unless they would be too few to occupy a cluster
+
+
+class Differences:
+    """Fills the rows of J that `route` names by evaluating `task` near each point.
+
+    `scheme` is "2-point", "3-point", "cs", or None to go by the noise.
+    """
+
+    def __init__(
+        self,
+        task: Task,
+        route: Route,
+        scheme: str | None,
+        variables: Variables,
+        run: Callable[[Task, np.ndarray], Floats],
+    ):
+        self.task, self.route, self.scheme = task, route, scheme
+        self._variables, self._run = variables, run
+
+    def cost(self, central: bool) -> int:
+        """Evaluations per entry of a gradient."""
+        return 2 if self.scheme == "3-point" or (self.scheme is None and central) else 1
+
+    def fill(
+        self, J: Floats, X: Floats, V: Floats, wanted: Mask | None, noise: float, central: bool
+    ) -> None:
+        """Set J[point, route.rows, variable] for all pairs, or for those `wanted`."""
+        if self.scheme == "cs":
+            self._fill_complex(J, X, wanted)
+            return
+        central = self.cost(central) == 2
+        step = noise ** (1 / 3) if central else noise**0.5
+        variables = self._variables
+        points, columns, near, far = plan_moves(
+            X, wanted, variables.free, variables.scale, variables.lb, variables.ub, step, central
+        )
+        if central:
+            self._fill_central(J, X, V, points, columns, near, far)
+        elif self._fill_forward(J, X, V, points, columns, near):
+            failed = np.isnan(J[points, self.route.rows[0], columns])
+            retry = failed & (far != X[points, variables.free[columns]])
+            self._fill_forward(J, X, V, points[retry], columns[retry], far[retry])
+
+    def _moved_values(
+        self, X: np.ndarray, points: np.ndarray, columns: np.ndarray, targets: np.ndarray
+    ) -> Floats:
+        moved = self._variables.free[columns]
+        size = max(_BATCH_FLOATS // X.shape[1], _BATCH_POINTS)
+        batches = []
+        for start in range(0, len(points), size):
+            rows = slice(start, start + size)
+            if targets.dtype.kind == "c":
+                batch = X[points[rows]].astype(np.complex128)
+                batch[np.arange(len(batch)), moved[rows]] += targets[rows]
+            else:
+                batch = moved_points(X, points[rows], moved[rows], targets[rows])
+            batches.append(self._run(self.task, batch))
+        if len(batches) == 1:
+            return batches[0]
+        return np.concatenate([np.empty((0, self.task.width)), *batches])
+
+    def _fill_forward(
+        self, J: Floats, X: Floats, V: Floats, points: np.ndarray, columns: np.ndarray, to: Floats
+    ) -> int:
+        """Returns the number of moves that failed."""
+        moved = self._moved_values(X, points, columns, to)
+        route, variables = self.route, self._variables
+        return forward_quotients(
+            J, X, V, moved, points, columns, to, route, variables.free, variables.scale
+        )
+
+    def _fill_central(
+        self,
+        J: Floats,
+        X: Floats,
+        V: Floats,
+        points: np.ndarray,
+        columns: np.ndarray,
+        near: Floats,
+        far: Floats,
+    ) -> None:
+        route, variables = self.route, self._variables
+        targets = np.stack([near, far])
+        moved = self._moved_values(X, np.tile(points, 2), np.tile(columns, 2), targets.ravel())
+        values = (moved[:, route.columns] * route.sign - route.shift).reshape(
+            2, -1, len(route.rows)
+        )
+        steps = ((targets - X[points, variables.free[columns]]) / variables.scale[columns])[
+            ..., None
+        ]
+        slopes = (values - V[points[:, None], route.rows]) / steps
+        # The slope at the point of the parabola through the three values; a secant if one failed.
+        parabola = (slopes[0] * steps[1] - slopes[1] * steps[0]) / (steps[1] - steps[0])
+        secant = np.where(np.isfinite(slopes[0]), slopes[0], slopes[1])
+        slope = np.where(np.isfinite(parabola), parabola, secant)
+        J[points[:, None], route.rows, columns[:, None]] = np.where(np.isinf(slope), np.nan, slope)
+
+    def _fill_complex(self, J: Floats, X: Floats, wanted: Mask | None) -> None:
+        points, columns = np.nonzero(np.ones(J.shape[::2], bool) if wanted is None else wanted)
+        steps = 1j * _COMPLEX_STEP * self._variables.scale[columns]
+        moved = self._moved_values(X, points, columns, steps)
+        slopes = moved[:, self.route.columns] * self.route.sign / _COMPLEX_STEP
+        J[points[:, None], self.route.rows, columns[:, None]] = slopes

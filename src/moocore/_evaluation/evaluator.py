@@ -1,0 +1,250 @@
+"""The one owner of calls to the user's code: scaling, signs, differences, counts and budget."""
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from .._arrays import Floats, Indices, Mask
+from .._kernels.batches import mark_failures, place_gradients, place_values, violations
+from .._points import Points
+from .calls import Outcome, Task
+from .differences import EPSILON, Differences
+from .history import History
+from .model import Layout, Model, Route
+from .scaling import measure_noise, relative_noise, typical_sizes
+from .variables import Variables
+
+Dispatch = Callable[[Task, np.ndarray, float], Outcome]
+
+FEASIBLE = 1e-9  # the largest scaled violation of a feasible point
+_STEEPEST = 1e8  # stands in for an infinite scaled slope
+_CENTRAL_ABOVE = 1e-10  # noise at which forward differences become too coarse
+
+
+class Stop(Exception):
+    """Ends a run early; `status` says why."""
+
+    def __init__(self, status: str):
+        super().__init__(status)
+        self.status = status
+
+
+class Evaluator:
+    """Evaluates batches of scaled points Z.
+
+    `values` gives rows laid out as `Layout` describes, all NaN where the point failed.
+    `jacobians` gives (N, layout.size, n) slopes of those values in z. Neither is divided by
+    `sizes`, the typical size of each value, so a method may change that at any time.
+    Both raise `Stop` at the end of the budget. `dispatch` decides where a task runs.
+    """
+
+    layout: Layout
+    sizes: Floats
+    noise: Floats
+
+    def __init__(
+        self,
+        model: Model,
+        variables: Variables,
+        history: History,
+        *,
+        max_evals: int | None = None,
+        max_time: float | None = None,
+        dispatch: Dispatch = Task.run,
+    ):
+        self.model, self.variables, self.history = model, variables, history
+        self.max_evals = math.inf if max_evals is None else max_evals
+        self.deadline = math.inf if max_time is None else time.monotonic() + max_time
+        self.nfev = self.njev = self.nfail = 0
+        self.ready = False  # whether the layout is known
+        self.relative_noise = EPSILON
+        self.central = False  # whether differences left to us are central
+        self._dispatch = dispatch
+        self._user_errstate = np.geterr()
+        self._given: Route | None = None
+        self._differences: list[Differences] | None = None
+
+    @property
+    def remaining(self) -> float:
+        return self.max_evals - self.nfev
+
+    @property
+    def jacobian_cost(self) -> int:
+        """Evaluations of `fun` that one Jacobian takes."""
+        if self._differences is None:
+            given = self.model.paired or 0 in self.model.differentiated
+            return 0 if given else self.variables.n * (1 + (self.model.schemes[0] == "3-point"))
+        costs = [d.cost(self.central) for d in self._differences if self._calls_fun(d.task)]
+        return self.variables.n * sum(costs)
+
+    @property
+    def differenced(self) -> bool:
+        """Whether some gradients come from finite differences, and so suffer from noise."""
+        model = self.model
+        given = {*model.differentiated, *([0] if model.paired else [])}
+        return any(s != "cs" and call not in given for call, s in enumerate(model.schemes))
+
+    def points(self, Z: Floats) -> Points:
+        V = self.values(Z)
+        return Points.unexamined(Z, V, self.layout.m if self.ready else 1)
+
+    def values(self, Z: Floats) -> Floats:
+        X = self.variables.to_user(Z)
+        outcome = self._attempt(self.model.values, X)
+        V = self._arrange(outcome.rows, X)
+        if self.ready:
+            self.history.add(Z[: len(V)], V)
+        self._raise_if_unfinished(outcome, len(X))
+        return V
+
+    def jacobians(self, Z: Floats, V: Floats, wanted: Mask | None = None) -> Floats:
+        """Slopes at evaluated points; NaN where there is none to be had.
+
+        Where `wanted` (N, n) is false, differences are skipped and leave zeros.
+        """
+        layout, variables = self.layout, self.variables
+        J = np.zeros((len(Z), layout.size, variables.n))
+        if J.size == 0:
+            return J
+        X = variables.to_user(Z)
+        spoiled = self._place_given(J, X, V)
+        if len(layout.matrix):
+            slopes = layout.matrix[layout.linear.columns][:, variables.free] * variables.scale
+            J[:, layout.linear.rows] = layout.linear.sign[:, None] * slopes
+        if self._differences is None:
+            self._differences = self._plan_differences()
+        entries = J.shape[0] * J.shape[2] if wanted is None else np.count_nonzero(wanted)
+        if entries * self.jacobian_cost > self.remaining * variables.n:
+            raise Stop("max_evals")
+        for differences in self._differences:
+            differences.fill(J, X, V, wanted, self.relative_noise, self.central)
+        if spoiled:
+            self._repair(J, X, V)
+        return J
+
+    def violation(self, V: Floats) -> Floats:
+        """The largest scaled violation in each row; infinite for a failed point."""
+        return violations(V, self.sizes, self.layout.m, self.layout.p)
+
+    def feasible(self, V: Floats) -> Mask:
+        return self.violation(V) <= FEASIBLE
+
+    def calibrate(self, sample: Points, rng: np.random.Generator) -> None:
+        """Take sizes from a sample of finite points, and the noise from near the first."""
+        layout, variables = self.layout, self.variables
+        values = sample.V[:, : layout.size]
+        self.sizes = typical_sizes(values, layout.m)
+        if self.differenced and variables.n and self.remaining > 10 * variables.n + 50:
+            margin = 0.1 * (variables.sample_upper - variables.sample_lower)
+            inner = variables.sample_lower + margin, variables.sample_upper - margin
+            direction = rng.choice([-1.0, 1.0], variables.n) * rng.uniform(0.5, 1, variables.n)
+            z = np.clip(sample.Z[0], *inner)
+            self.noise = measure_noise(self.values, z, direction, self.sizes)
+        elif len(values) > 4 and (values[:, 0] == values[:, 0].astype(np.float32)).all():
+            self.noise = np.finfo(np.float32).eps * np.median(np.abs(values), axis=0)
+        self.relative_noise = relative_noise(self.noise, self.sizes)
+        self.central = self.relative_noise > _CENTRAL_ABOVE
+
+    def _calls_fun(self, task: Task) -> bool:
+        return task.calls[0] is self.model.values.calls[0]
+
+    def _attempt(self, task: Task, X: np.ndarray) -> Outcome:
+        """Run as much of a task as the budget allows, and count it."""
+        counted = self._calls_fun(task)
+        if counted and len(X) > self.remaining:
+            X = X[: int(self.remaining)]
+        if len(X) == 0 or (self.nfev and time.monotonic() >= self.deadline):
+            return Outcome(np.empty((0, task.width)), 0)
+        with np.errstate(**self._user_errstate):
+            outcome = self._dispatch(task, X, self.deadline)
+        if counted:
+            self.nfev += outcome.begun
+            self.njev += outcome.begun * self.model.paired
+        elif task is self.model.derivatives and 0 in self.model.differentiated:
+            self.njev += outcome.begun
+        return outcome
+
+    def _raise_if_unfinished(self, outcome: Outcome, asked: int) -> None:
+        if outcome.error is not None:
+            raise outcome.error
+        if len(outcome.rows) < asked:
+            raise Stop("max_time" if time.monotonic() >= self.deadline else "max_evals")
+
+    def _complete(self, task: Task, X: np.ndarray) -> Floats:
+        outcome = self._attempt(task, X)
+        self._raise_if_unfinished(outcome, len(X))
+        return outcome.rows
+
+    def _complete_differences(self, task: Task, X: np.ndarray) -> Floats:
+        rows = self._complete(task, X)
+        if not self.model.paired and not np.isfinite(rows.sum()):
+            self.nfail += int(np.count_nonzero(~np.isfinite(rows).all(axis=1)))
+        return rows
+
+    def _arrange(self, rows: Floats, X: Floats) -> Floats:
+        if not self.ready:
+            if self.model.values.shapes is None:
+                self.nfail += len(rows)
+                return rows
+            self.layout = Layout(self.model)
+            self.sizes, self.noise = np.ones(self.layout.size), np.zeros(self.layout.size)
+            self.history.open(self.layout.m, self.violation, FEASIBLE)
+            self.ready = True
+        layout = self.layout
+        V = np.empty((len(rows), layout.width))
+        place_values(V, rows, layout.called)
+        if len(layout.matrix):
+            place_values(V, X[: len(V)] @ layout.matrix.T, layout.linear)
+        if self.model.paired:
+            V[:, layout.size :] = rows[:, layout.payload]
+        self.nfail += mark_failures(V, layout.size)
+        return V
+
+    def _place_given(self, J: Floats, X: Floats, V: Floats) -> bool:
+        """Copy in the user's Jacobians. Returns whether any entry is not finite."""
+        free, scale, task = self.variables.free, self.variables.scale, self.model.derivatives
+        spoiled = self.model.paired and place_gradients(J, V, self.layout.carried, free, scale)
+        if task.calls:
+            rows = self._complete(task, X)
+            if task.shapes is None:
+                J[:, self.layout.called.rows] = np.nan
+                return True
+            if self._given is None:
+                self._given, self._differences = self.layout.derivative_route(), None
+            spoiled |= place_gradients(J, rows, self._given, free, scale)
+        return spoiled
+
+    def _plan_differences(self) -> list[Differences]:
+        layout = self.layout
+        missing = np.ones(layout.size, bool)
+        for route in (layout.linear, layout.carried, self._given):
+            if route is not None:
+                missing[route.rows] = False
+        rows = np.flatnonzero(missing)
+        groups: dict[str | None, list[int]] = {}
+        for call in layout.calls_behind(rows):
+            groups.setdefault(self.model.schemes[call], []).append(call)
+        return [self._differences_of(calls, rows, scheme) for scheme, calls in groups.items()]
+
+    def _differences_of(self, calls: list[int], rows: Indices, scheme: str | None) -> Differences:
+        task = whole = self.model.values
+        if len(calls) < len(whole.calls):
+            assert whole.shapes is not None
+            task = Task(f"values of {calls}", [whole.calls[c] for c in calls], whole.vectorized)
+            task.fix_shapes(tuple(whole.shapes[c] for c in calls))
+        route = self.layout.value_route(calls, rows)
+        return Differences(task, route, scheme, self.variables, self._complete_differences)
+
+    def _repair(self, J: Floats, X: Floats, V: Floats) -> None:
+        """Make infinite slopes very steep, and replace undefined ones by differences."""
+        np.copyto(J, np.sign(J) * _STEEPEST * self.sizes[:, None], where=np.isinf(J))
+        undefined = np.isnan(J)
+        if undefined.any():
+            rows = np.flatnonzero(undefined.any(axis=(0, 2)))
+            secants = np.zeros_like(J)
+            differences = self._differences_of(self.layout.calls_behind(rows), rows, "2-point")
+            wanted = np.asarray(undefined.any(axis=1))
+            differences.fill(secants, X, V, wanted, self.relative_noise, False)
+            np.copyto(J, secants, where=undefined)

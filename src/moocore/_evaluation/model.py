@@ -1,0 +1,212 @@
+"""The user's problem as tasks to run, and where each number that they return belongs."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats, Indices
+from .._problem import Problem
+from .calls import Call, OutputError, Shape, Task, split_keys, split_pair, whole
+from .constraints import SCHEMES, Constraint
+
+_OBJECTIVE, _INEQUALITY, _EQUALITY = range(3)
+_VALUE_LABELS = ("the value of fun", "fun's 'G'", "fun's 'H'")
+_JACOBIAN_LABELS = ("the Jacobian from jac", "jac's 'G'", "jac's 'H'")
+_LINEAR = -1
+
+
+@dataclass(frozen=True, slots=True)
+class Route:
+    """Value `rows[k]` of a point is `sign[k] * source[columns[k]] - shift[k]`.
+
+    For a source of gradients, `columns[k]` is where the gradient starts.
+    """
+
+    rows: Indices
+    columns: Indices
+    sign: Floats
+    shift: Floats
+
+
+@dataclass(frozen=True, slots=True)
+class _Row:
+    """One value: entry `index` of array `part` returned by call `call`."""
+
+    kind: int
+    call: int
+    part: int
+    index: int
+    sign: float
+    shift: float
+    label: str
+
+
+class Model:
+    """The calls that a problem needs. The objective is call 0; nonlinear constraints follow."""
+
+    def __init__(self, problem: Problem, constraints: list[Constraint], n: int):
+        jac = None if problem.jac is False else problem.jac
+        if not (jac is None or jac is True or callable(jac) or _is_scheme(jac)):
+            raise ValueError(f"jac must be a callable, True, None or one of {SCHEMES}, not {jac!r}")
+        self.n = n
+        self.maximize = problem.maximize
+        self.paired = jac is True
+        self.constraints = constraints
+        for constraint in constraints:
+            if constraint.matrix is not None and constraint.matrix.shape[1] != n:
+                raise ValueError(
+                    f"{constraint.name}.A has {constraint.matrix.shape[1]} columns; "
+                    f"it needs one for each of the {n} variables"
+                )
+        if self.paired:
+            calls = [Call(problem.fun, problem.args, split_pair, _VALUE_LABELS + _JACOBIAN_LABELS)]
+        else:
+            calls = [Call(problem.fun, problem.args, split_keys, _VALUE_LABELS)]
+        derivatives = {}
+        if callable(jac):
+            derivatives[0] = Call(jac, problem.args, split_keys, _JACOBIAN_LABELS)
+        self.schemes: list[str | None] = [jac if isinstance(jac, str) else None]
+        for c in constraints:
+            if c.fun is None:
+                continue
+            if callable(c.jac):
+                derivatives[len(calls)] = Call(c.jac, c.args, whole, (f"the Jacobian of {c.name}",))
+            calls.append(Call(c.fun, c.args, whole, (f"the value of {c.name}",)))
+            # "2-point" is also SciPy's default, so it leaves the choice to us.
+            shared = None if self.schemes[0] == "cs" else self.schemes[0]
+            self.schemes.append(c.jac if c.jac in ("3-point", "cs") else shared)
+        self.values = Task("values", calls, problem.vectorized)
+        self.derivatives = Task("jacobians", list(derivatives.values()), problem.vectorized)
+        self.differentiated = list(derivatives)
+
+
+class Layout:
+    """The order of a point's values, known once the model has been evaluated.
+
+    A row of V is m objectives to minimise, p inequalities (<= 0) and q equalities, in the user's
+    units. With jac=True the Jacobians that came with them follow, so that they travel together.
+    """
+
+    def __init__(self, model: Model):
+        assert model.values.shapes is not None
+        self._model, self._shapes = model, model.values.shapes
+        self._rows = sorted(self._list_rows(), key=lambda row: row.kind)
+        kinds = [row.kind for row in self._rows]
+        self.m, self.p, self.q = (kinds.count(kind) for kind in range(3))
+        self.size = len(kinds)
+        self.signs = np.array([row.sign for row in self._rows[: self.m]])
+        self.constraint_labels = [row.label for row in self._rows[self.m :]]
+        self.called = self.value_route(list(range(len(self._shapes))))
+        self.linear = self._route({(_LINEAR, 0): 0}, 1)
+        matrices = [c.matrix for c in model.constraints if c.matrix is not None]
+        self.matrix = np.concatenate(matrices) if matrices else np.empty((0, model.n))
+        sizes = [math.prod(shape) for shape in self._shapes[0]]
+        self.payload = slice(sum(sizes[:3]), sum(sizes))
+        self.width = self.size + sum(sizes[3:])
+        self.carried = self._gradient_route([0], (self._shapes[0][3:],), self.size)
+
+    def value_route(self, calls: list[int], rows: Indices | None = None) -> Route:
+        """From a task made of these calls, to the given rows or to all that it yields."""
+        starts, start = {}, 0
+        for call in calls:
+            for part, shape in enumerate(self._shapes[call]):
+                starts[call, part] = start
+                start += math.prod(shape)
+        return self._route(starts, 1, rows)
+
+    def derivative_route(self) -> Route:
+        """From the task of the given Jacobians, once it has run."""
+        shapes = self._model.derivatives.shapes or ()
+        return self._gradient_route(self._model.differentiated[: len(shapes)], shapes, 0)
+
+    def calls_behind(self, rows: Indices) -> list[int]:
+        return sorted({self._rows[row].call for row in rows} - {_LINEAR})
+
+    def _gradient_route(self, calls: list[int], shapes: Any, start: int) -> Route:
+        starts = {}
+        for call, parts in zip(calls, shapes, strict=True):
+            for part, shape in enumerate(parts):
+                if math.prod(shape) or part == 0:
+                    self._check_jacobian(call, part, shape)
+                    starts[call, part] = start
+                    start += math.prod(shape)
+        return self._route(starts, self._model.n)
+
+    def _check_jacobian(self, call: int, part: int, shape: Shape) -> None:
+        model, rows = self._model, math.prod(self._shapes[call][part])
+        expected = (rows, model.n)
+        if shape == expected or (
+            len(shape) < 2 and 1 in expected and math.prod(shape) == rows * model.n
+        ):
+            return
+        label = model.values.calls[call].labels[part]
+        batch = "N, " if model.values.vectorized else ""
+        raise OutputError(
+            f"the Jacobian of {label} has shape ({batch}{', '.join(map(str, shape))}); expected "
+            f"({batch}{rows}, {model.n}), one row per value and one column per variable"
+        )
+
+    def _route(
+        self, starts: dict[tuple[int, int], int], stride: int, only: Indices | None = None
+    ) -> Route:
+        numbers = range(self.size) if only is None else only.tolist()
+        numbers = [k for k in numbers if (self._rows[k].call, self._rows[k].part) in starts]
+        rows = [self._rows[k] for k in numbers]
+        return Route(
+            np.array(numbers, dtype=np.intp),
+            np.array([starts[r.call, r.part] + r.index * stride for r in rows], dtype=np.intp),
+            np.array([r.sign for r in rows], dtype=np.float64),
+            np.array([r.shift for r in rows], dtype=np.float64),
+        )
+
+    def _list_rows(self) -> list[_Row]:
+        m, p, q = (self._count(0, part) for part in range(3))
+        if m == 0:
+            raise OutputError("fun returned no objective values; return one number per objective")
+        signs = _read_signs(self._model.maximize, m)
+        rows = [_Row(_OBJECTIVE, 0, 0, i, signs[i], 0.0, f"F[{i}]") for i in range(m)]
+        rows += [_Row(_INEQUALITY, 0, 1, i, 1.0, 0.0, f"G[{i}]") for i in range(p)]
+        rows += [_Row(_EQUALITY, 0, 2, i, 1.0, 0.0, f"H[{i}]") for i in range(q)]
+        nonlinear = linear_rows = 0
+        for constraint in self._model.constraints:
+            if constraint.matrix is None:
+                nonlinear += 1
+                call, first, count = nonlinear, 0, self._count(nonlinear, 0)
+            else:
+                call, first, count = _LINEAR, linear_rows, len(constraint.matrix)
+                linear_rows += count
+            for i, (low, high) in enumerate(zip(*constraint.limits(count), strict=True)):
+                label = f"{constraint.name}[{i}]"
+                if low == high:
+                    rows.append(_Row(_EQUALITY, call, 0, first + i, 1.0, high, label))
+                    continue
+                if low > -np.inf:
+                    rows.append(_Row(_INEQUALITY, call, 0, first + i, -1.0, -low, label))
+                if high < np.inf:
+                    rows.append(_Row(_INEQUALITY, call, 0, first + i, 1.0, high, label))
+        return rows
+
+    def _count(self, call: int, part: int) -> int:
+        shape = self._shapes[call][part]
+        if sum(length > 1 for length in shape) > 1:
+            raise OutputError(
+                f"{self._model.values.calls[call].labels[part]} has shape {shape} for one point; "
+                "it must be a flat list of numbers (pass jac=True if fun also returns a Jacobian)"
+            )
+        return math.prod(shape)
+
+
+def _is_scheme(jac: Any) -> bool:
+    return isinstance(jac, str) and jac in SCHEMES
+
+
+def _read_signs(maximize: Any, m: int) -> list[float]:
+    flags = np.asarray(maximize)
+    if flags.shape not in ((), (m,)):
+        raise ValueError(
+            f"maximize has {flags.size} entries but fun returns {m} objectives; "
+            "give one bool, or one per objective"
+        )
+    return [-1.0 if flag else 1.0 for flag in np.broadcast_to(flags, m)]

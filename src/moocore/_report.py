@@ -1,0 +1,123 @@
+"""From a method's points to a `Result` that keeps its promises and says how the run went."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ._kernels.batches import violations
+from ._points import Points
+from ._pointsets.unchecked import nondominated_mask, thin_by_crowding
+from ._problem import Problem
+from ._result import Result
+from ._run import Run
+
+_CONVERGED_SHARE = 0.9
+_SAME_POINT = 1e-9  # scaled distance in every objective
+_DIVERGED = 1e9  # scaled size of an unbounded variable
+
+_MESSAGES = {
+    "converged": "The run finished.",
+    "stalled": "The run finished short of tol; the problem may be nonsmooth or noisy.",
+    "max_evals": "The budget of max_evals ran out; raise it for a better front.",
+    "max_time": "The budget of max_time ran out; raise it for a better front.",
+    "callback": "The callback stopped the run.",
+    "error": "An exception stopped the run.",
+    "running": "The run is in progress.",
+    "unbounded": "Some variables grew without limit; the problem may be unbounded, so add bounds.",
+}
+
+
+def report(run: Run, problem: Problem, method: str, status: str, front: Points | None) -> Result:
+    """Without a `front`, or with no feasible point in it, the best points seen are reported."""
+    evaluator, variables = run.evaluator, run.evaluator.variables
+    points = _presentable(run, front)
+    m = evaluator.layout.m if evaluator.ready else 0
+    if points is None:
+        points = Points.unexamined(np.empty((0, variables.n)), np.empty((0, m)), m)
+    if len(points):
+        layout = evaluator.layout
+        feasible = evaluator.feasible(points.V)
+        violation = violations(points.V, np.ones(layout.size), m, layout.p)
+    else:
+        feasible, violation = np.empty(0, bool), np.empty(0)
+    converged = feasible & (points.stationarity <= run.tol)
+    if status == "converged":
+        if (np.abs(points.Z[:, ~variables.boxed]) > _DIVERGED).any():
+            status = "unbounded"
+        elif converged.sum() < _CONVERGED_SHARE * len(points):
+            status = "stalled"
+    status, message = _explain(run, status, feasible, violation, converged)
+    signs = evaluator.layout.signs if evaluator.ready else np.empty(0)
+    F = points.F * signs + 0.0  # adding zero turns -0.0 into 0.0
+    order = np.lexsort(F.T[::-1]) if F.size else np.empty(0, np.intp)
+    return Result(
+        X=variables.to_user(points.Z[order]),
+        F=F[order],
+        violation=violation[order],
+        stationarity=points.stationarity[order],
+        converged=converged[order],
+        success=status == "converged",
+        status=status,
+        message=message,
+        nfev=evaluator.nfev,
+        njev=evaluator.njev,
+        nfail=evaluator.nfail,
+        nit=run.nit,
+        method=method,
+        tol=run.tol,
+        maximize=tuple((signs < 0).tolist()),
+        variable_names=_names(problem.variable_names, "x", len(variables.lb)),
+        objective_names=_names(problem.objective_names, "f", m),
+    )
+
+
+def _presentable(run: Run, front: Points | None) -> Points | None:
+    evaluator = run.evaluator
+    if not evaluator.ready:
+        return None
+    if front is not None:
+        front = front[evaluator.feasible(front.V)]
+    if front is None or len(front) == 0:
+        front = evaluator.history.best()
+        if front is None:
+            return None
+    front = front[np.argsort(front.stationarity, kind="stable")]
+    front = front[nondominated_mask(front.F)]
+    # Points that differ only by rounding are duplicates too.
+    F = front.F
+    spread = np.maximum(np.ptp(F, axis=0), 1e-3 * evaluator.sizes[: F.shape[1]])
+    cells = np.round((F - F.min(axis=0)) / (_SAME_POINT * spread))
+    front = front[nondominated_mask(cells)]
+    if len(front) > run.n_points:
+        front = front[thin_by_crowding(front.F, run.n_points)]
+    return front
+
+
+def _explain(
+    run: Run, status: str, feasible: np.ndarray, violation: np.ndarray, converged: np.ndarray
+) -> tuple[str, str]:
+    evaluator = run.evaluator
+    finished = status in ("converged", "stalled", "unbounded")
+    sentences = [] if finished and not feasible.any() else [_MESSAGES[status]]
+    if len(feasible) == 0:
+        sentences.append("No point gave finite values; check fun, or start from a working x0.")
+        status = "failed" if finished else status
+    elif not feasible.any():
+        sentences.append(
+            "No feasible point was found, so the problem may be infeasible; the point returned "
+            f"has the least violation, {violation[0]:.3g}."
+        )
+        status = "infeasible" if finished else status
+    else:
+        sentences.append(
+            f"{converged.sum()} of {len(converged)} points are stationary to {run.tol:.1g}."
+        )
+    if evaluator.nfail:
+        sentences.append(f"{evaluator.nfail} evaluations failed with NaN or inf.")
+    return status, " ".join(sentences)
+
+
+def _names(names: Sequence[str] | None, prefix: str, count: int) -> tuple[str, ...]:
+    if names is None or len(names) != count:
+        return tuple(f"{prefix}{i + 1}" for i in range(count))
+    return tuple(map(str, names))
