@@ -1,4 +1,4 @@
-"""Fill the cache of peer fronts for every case: `python -m bench.peers [--seeds 5]`."""
+"""Fill the cache of peer fronts for every case, one seed after another."""
 
 import argparse
 from itertools import product
@@ -6,10 +6,16 @@ from itertools import product
 from .. import suite
 from . import PEERS, Peers
 
-parser = argparse.ArgumentParser(description=__doc__)
+parser = argparse.ArgumentParser(prog="python -m bench.peers", description=__doc__)
 parser.add_argument("--seeds", type=int, default=5, help="how many seeds, counting from 0")
-seeds = range(parser.parse_args().seeds)
+parser.add_argument("--peers", nargs="+", choices=PEERS, default=PEERS)
+arguments = parser.parse_args()
+cases, failures = suite.cases() + suite.rippled_cases(), 0
 with Peers() as peers:
-    for seed, case, peer in product(seeds, suite.cases() + suite.rippled_cases(), PEERS):
-        run = peers.front(peer, case.name, seed)
-        print(f"seed {seed}  {case.name}  {peer}: {len(run.F)} points", flush=True)
+    for seed, peer, case in product(range(arguments.seeds), arguments.peers, cases):
+        try:
+            outcome = f"{len(peers.front(peer, case.name, seed).F)} points"
+        except RuntimeError as error:
+            outcome, failures = error, failures + 1
+        print(f"seed {seed}  {peer}  {case.name}: {outcome}", flush=True)
+raise SystemExit(f"{failures} runs failed" if failures else 0)

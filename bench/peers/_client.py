@@ -47,6 +47,8 @@ class Peers:
             self._process = _start_worker()
         print(json.dumps([peer, name, int(seed)]), file=self._process.stdin, flush=True)
         line = self._process.stdout.readline()
+        if not line:
+            self.close()
         reply = json.loads(line) if line else {"error": "the peers' process ended"}
         if "error" in reply:
             raise RuntimeError(f"{peer} failed on {name} with seed {seed}: {reply['error']}")
@@ -56,7 +58,7 @@ class Peers:
     def front(self, peer, name, seed=0):
         """Like `run`, but from the cache if it is there, and with no timing."""
         problem = suite.problem(name)
-        path = self.cache / f"{name}-{_fingerprint(problem)}" / f"{peer}-{seed}.npz"
+        path = self._path(peer, name, seed)
         if path.exists():
             with np.load(path) as saved:
                 X = saved["X"]
@@ -67,6 +69,12 @@ class Peers:
         np.savez(unfinished, X=run.X, nfev=run.nfev, njev=run.njev)
         unfinished.replace(path)
         return replace(run, seconds=None)
+
+    def is_cached(self, peer, name, seed=0):
+        return self._path(peer, name, seed).exists()
+
+    def _path(self, peer, name, seed):
+        return self.cache / f"{name}-{_fingerprint(suite.problem(name))}" / f"{peer}-{seed}.npz"
 
     def close(self):
         if self._process is not None:

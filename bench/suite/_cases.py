@@ -97,7 +97,8 @@ class Case:
     """A problem with what is known about it.
 
     smooth: the derivatives are finite and continuous on the Pareto set, bar an end of the front.
-    local_fronts: some connected set of locally Pareto-optimal points is dominated throughout.
+    local_fronts: multimodal, with locally optimal sets that are dominated throughout. Dominated
+        arcs of the curve or surface that carries a disconnected front do not count.
     connected: the front is in one piece.
     held_out: not to be looked at while tuning a solver, and reported apart.
     """
@@ -116,6 +117,14 @@ class Case:
     @cached_property
     def front(self):
         return reference_front(self.problem)
+
+    @property
+    def constrained(self):
+        return self.problem.n_constraints > 0
+
+    @property
+    def mid_sized(self):
+        return 8 <= self.problem.n_var <= 30
 
     def set_distance(self, X):
         return set_distance(self.problem, X)

@@ -11,8 +11,10 @@ import sys
 import numpy as np
 from scipy.optimize import minimize
 
+import moocore
+
 from ._fronts import even_rows, normalised, stored_set_path
-from ._library import problems, sampling
+from ._library import problems
 from ._names import problem as named_problem
 
 FEASIBLE = 1e-10
@@ -37,30 +39,33 @@ class Search:
         U = np.clip(U, 0, 1)
         U = U[(self.definition.constraints(self.points(U)) >= -FEASIBLE).all(axis=1)]
         U, F = np.vstack([self.U, U]), np.vstack([self.F, self.definition.values(self.points(U))])
-        keep = sampling.nondominated(F)
+        keep = moocore.is_nondominated(F)
         U, F = U[keep], F[keep]
         # A gain at the level of rounding must not buy a real loss: that would move the nadir.
         scaled = normalised(F, F)
-        keep = sampling.nondominated(scaled + 1e-8 * scaled.sum(axis=1, keepdims=True))
+        keep = moocore.is_nondominated(scaled + 1e-8 * scaled.sum(axis=1, keepdims=True))
         self.U, self.F = U[keep], F[keep]
+        self.ideal, self.ranges = self.F.min(axis=0), np.ptp(self.F, axis=0)
 
     def replace(self, U):
         self.U, self.F = self.U[:0], self.F[:0]
         self.add(U)
 
     def sample(self):
-        for _ in range(100):
-            self.add(self.random(4000))
+        for _ in range(10):
+            self.add(self.random(40_000))
         for radius in np.geomspace(0.1, 3e-4, 20):
-            if self.definition.n_obj > 2:
-                self.replace(self.U[even_rows(self.F, 4000)])
-            parents = self.U[even_rows(self.F, 2000)]
+            parents = self.U[self.one_per_cell(1000 if self.definition.n_obj == 2 else 60)]
             parents = parents[self.rng.integers(len(parents), size=10_000)]
             self.add(parents + radius * self.rng.standard_normal(parents.shape))
 
+    def one_per_cell(self, n_cells):
+        cells = (n_cells * normalised(self.F, self.F)).astype(int)
+        return np.unique(cells @ (n_cells + 1) ** np.arange(cells.shape[1]), return_index=True)[1]
+
     def descend(self, start, anchor, direction):
         """Minimise t subject to f <= anchor + t direction, all in normalised objectives."""
-        definition, ideal, ranges = self.definition, self.F.min(axis=0), np.ptp(self.F, axis=0)
+        definition, ideal, ranges = self.definition, self.ideal, self.ranges
 
         def slack(v):
             X = self.points(v[:-1])
@@ -81,7 +86,7 @@ class Search:
             method="SLSQP",
             bounds=[(0, 1)] * len(start) + [(None, None)],
             constraints={"type": "ineq", "fun": slack, "jac": slack_jacobian},
-            options={"ftol": 1e-13, "maxiter": 100},
+            options={"ftol": 1e-12, "maxiter": 60},
         ).x[:-1]
 
     def find_ends(self):
@@ -106,7 +111,8 @@ class Search:
         return np.array(found)
 
     def polish(self, n_points):
-        rows, direction = even_rows(self.F, n_points), np.ones(self.definition.n_obj)
+        rows, direction = self.one_per_cell(400), np.ones(self.definition.n_obj)
+        rows = rows[even_rows(self.F[rows], n_points)]
         anchors = normalised(self.F[rows], self.F)
         polished = [
             self.descend(start, anchor, direction)

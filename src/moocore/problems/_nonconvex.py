@@ -46,6 +46,13 @@ class Lovison3(Definition):
     def jacobian(self, X: Array) -> Array:
         return self.bowls.jacobian(X)
 
+    def pareto_curves(self) -> list[Curve]:
+        # The minimisers of weighted sums follow x1 = 6 x2 / (0.3 + 2 x2) up to the bound on x2.
+        def inside(t: Array) -> Array:
+            return columns(24 * t / (0.3 + 8 * t), 4 * t)
+
+        return [inside, *polyline((24 / 8.3, 4), (6, 4))]
+
 
 class Lovison4(Definition):
     source = Lovison2.source
