@@ -11,8 +11,13 @@ parser.add_argument("--seeds", type=int, default=5, help="how many seeds, counti
 parser.add_argument("--peers", nargs="+", choices=PEERS, default=PEERS)
 arguments = parser.parse_args()
 cases, failures = suite.cases() + suite.rippled_cases(), 0
+# Within a seed, the sweeps that a local front may trap are slow and tell least: they go last.
+jobs = sorted(
+    product(range(arguments.seeds), arguments.peers, cases),
+    key=lambda job: (job[0], job[1] == "slsqp" and job[2].local_fronts),
+)
 with Peers() as peers:
-    for seed, peer, case in product(range(arguments.seeds), arguments.peers, cases):
+    for seed, peer, case in jobs:
         try:
             outcome = f"{len(peers.front(peer, case.name, seed).F)} points"
         except RuntimeError as error:

@@ -26,6 +26,7 @@ class PeerRun:
     nfev: int
     njev: int
     seconds: float | None = None
+    cpu_seconds: float | None = None
 
 
 class Peers:
@@ -38,14 +39,18 @@ class Peers:
         self.cache = Path(cache or os.environ.get("MOOCORE_BENCH_CACHE") or _ROOT / "out" / "peers")
         self._process = None
 
-    def run(self, peer, name, seed=0):
-        """Solve the problem called `name` now, without the cache. Warm-up is not timed."""
+    def run(self, peer, name, seed=0, *, per_point=False):
+        """Solve the problem called `name` now, without the cache. Warm-up is not timed.
+
+        With `per_point`, the problem's functions are called on one point at a time.
+        """
         if peer not in PEERS:
             raise ValueError(f"unknown peer {peer!r}; choose from {PEERS}")
         problem = suite.problem(name)
         if self._process is None:
             self._process = _start_worker()
-        print(json.dumps([peer, name, int(seed)]), file=self._process.stdin, flush=True)
+        job = json.dumps([peer, name, int(seed), per_point])
+        print(job, file=self._process.stdin, flush=True)
         line = self._process.stdout.readline()
         if not line:
             self.close()
@@ -68,7 +73,7 @@ class Peers:
         unfinished = path.with_suffix(f".{os.getpid()}.npz")
         np.savez(unfinished, X=run.X, nfev=run.nfev, njev=run.njev)
         unfinished.replace(path)
-        return replace(run, seconds=None)
+        return replace(run, seconds=None, cpu_seconds=None)
 
     def is_cached(self, peer, name, seed=0):
         return self._path(peer, name, seed).exists()

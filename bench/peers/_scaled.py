@@ -13,8 +13,8 @@ HUGE = 1e12
 class ScaledProblem:
     """Counts evaluations. The first batch, which must be a random sample, sets the scales."""
 
-    def __init__(self, problem):
-        self.problem = problem
+    def __init__(self, problem, per_point=False):
+        self.problem, self.per_point = problem, per_point
         self.n_var, self.n_obj = problem.n_var, problem.n_obj
         self.n_constraints = problem.n_constraints
         self.lower, self.upper = problem.bounds.T
@@ -46,10 +46,13 @@ class ScaledProblem:
         usable = (C >= -FEASIBLE).all(axis=1) & (F < HUGE).all(axis=1)
         return self.points(U[usable][sampling.nondominated(F[usable])])
 
+    def _call(self, function, X):
+        return np.array([function(x) for x in X]) if self.per_point else function(X)
+
     def _values(self, U):
         X = self.points(U)
-        F = self.problem.fun(X)
-        C = self.problem.constraints[0]["fun"](X) if self.n_constraints else F[:, :0]
+        F = self._call(self.problem.fun, X)
+        C = self._call(self.problem.constraints[0]["fun"], X) if self.n_constraints else F[:, :0]
         if self.objective_scale is None:
             self.objective_scale = _typical_size(F - np.median(F, axis=0))
             self.constraint_scale = _typical_size(C)

@@ -1,7 +1,8 @@
 """An epsilon-constraint sweep with SciPy's SLSQP and exact Jacobians.
 
 A payoff table from several starts gives each objective's range. The last objective is then
-minimised under a grid of caps on the others, each solve starting from the one before.
+minimised under a grid of caps on the others, each solve starting from the one before. The grid is
+fixed, so a front with gaps, or a curve among three or more objectives, gets fewer than 100 points.
 """
 
 import numpy as np

@@ -4,7 +4,7 @@ import json
 import sys
 import traceback
 import warnings
-from time import perf_counter
+from time import perf_counter, process_time
 
 from .. import suite
 from . import _evolutionary, _sweep
@@ -13,20 +13,21 @@ from ._scaled import ScaledProblem
 _SOLVERS = {"pymoo": _evolutionary.pymoo, "pygmo": _evolutionary.pygmo, "slsqp": _sweep.sweep}
 
 
-def solve(peer, name, seed, warmed_up):
+def solve(peer, name, seed, per_point, warmed_up):
     solver, problem = _SOLVERS[peer], suite.problem(name)
     if (peer, problem.n_obj) not in warmed_up:
         solver(ScaledProblem(problem), seed, budget=300)
         warmed_up.add((peer, problem.n_obj))
-    scaled = ScaledProblem(problem)
-    start = perf_counter()
+    scaled = ScaledProblem(problem, per_point)
+    start, cpu_start = perf_counter(), process_time()
     U = solver(scaled, seed)
-    seconds = perf_counter() - start
+    seconds, cpu_seconds = perf_counter() - start, process_time() - cpu_start
     return {
         "X": scaled.front(U).tolist(),
         "nfev": scaled.nfev,
         "njev": scaled.njev,
         "seconds": seconds,
+        "cpu_seconds": cpu_seconds,
     }
 
 

@@ -45,9 +45,12 @@ def even_rows(front, n_points):
 
 
 def normalised(F, front):
-    """F in units that put the front's ideal point at 0 and its nadir point at 1."""
+    """F in units that put the front's ideal point at 0 and its nadir point at 1.
+
+    An objective that is constant on the front, as in IKK1, takes the largest of the other ranges.
+    """
     ranges = np.ptp(front, axis=0)
-    return (F - np.min(front, axis=0)) / np.where(ranges > 0, ranges, 1)
+    return (F - np.min(front, axis=0)) / np.where(ranges > 0, ranges, ranges.max() or 1)
 
 
 def normalised_hypervolume(F, front):

@@ -18,6 +18,9 @@ def test_peers_solve_a_badly_scaled_constrained_problem(tmp_path, monkeypatch):
     problem, front = suite.problem(name), suite.reference_front(name)
     with Peers() as peers:
         runs = {peer: peers.front(peer, name) for peer in ("pygmo", "slsqp")}
+        timed = peers.run("slsqp", name, per_point=True)
+    assert timed.seconds > 0
+    assert (timed.X == runs["slsqp"].X).all()
     for run in runs.values():
         best = suite.normalised_hypervolume(suite.even_subset(front), front)
         assert 0.99 < suite.normalised_hypervolume(run.F, front) / best < 1.002
