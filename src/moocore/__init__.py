@@ -1,8 +1,8 @@
 """Pareto fronts of continuous multi-objective problems, found with gradients."""
 
 import typing as _typing
+from importlib import import_module as _import_module
 
-from . import problems
 from ._minimize import minimize
 from ._name_clash import explain_missing as _explain_missing
 from ._pointsets.comparison import delta_spread, gamma_spread, performance_profile, purity
@@ -38,5 +38,12 @@ __all__ = [
     "purity",
 ]
 
-if not _typing.TYPE_CHECKING:  # or type checkers would accept any attribute
-    __getattr__ = _explain_missing
+if _typing.TYPE_CHECKING:
+    from . import problems
+else:  # hidden, or type checkers would accept any attribute
+
+    def __getattr__(name: str) -> object:
+        # The library is large and most programs never use it, so it loads on first use.
+        if name == "problems":
+            return _import_module(".problems", __name__)
+        return _explain_missing(name)

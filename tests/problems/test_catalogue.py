@@ -1,6 +1,8 @@
 """Finding problems by name, and what bad requests are told."""
 
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -25,6 +27,11 @@ def test_every_problem_is_described_and_can_be_sent_to_a_worker(name):
 )
 def test_other_spellings(spelling, name):
     assert problems.get(spelling).name == name
+
+
+def test_the_library_loads_on_first_use():
+    script = "import sys, moocore; print('moocore.problems' in sys.modules, moocore.problems.get)"
+    assert subprocess.check_output([sys.executable, "-c", script]).startswith(b"False <function")
 
 
 def test_changing_one_problem_does_not_change_the_next():
