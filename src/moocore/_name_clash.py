@@ -16,7 +16,7 @@ NAMES_OF_THE_OTHER_PACKAGE = frozenset(
 
 
 def explain_missing(name: str) -> NoReturn:
-    """The package's `__getattr__`."""
+    """The error of the package's `__getattr__`, which must call this directly."""
     message = f"module {__package__!r} has no attribute {name!r}"
     if name not in NAMES_OF_THE_OTHER_PACKAGE:
         raise AttributeError(message)
@@ -26,7 +26,7 @@ def explain_missing(name: str) -> NoReturn:
         "gradient-based optimiser. Install the PyPI package in a separate virtual environment."
     )
     # `from moocore import eaf` would replace an AttributeError with a message of its own.
-    caller = sys._getframe().f_back
+    caller = sys._getframe(1).f_back
     if caller and caller.f_code.co_code[caller.f_lasti] == opcode.opmap.get("IMPORT_FROM"):
         raise ImportError(message, name=__package__)
     raise AttributeError(message)
