@@ -1,0 +1,24 @@
+import numpy as np
+import pytest
+
+import moocore
+from moocore._evaluation.evaluator import Evaluator
+from moocore._evaluation.history import History
+from moocore._methods import find_method
+from moocore._methods.starts import first_points
+from moocore._minimize import _read_problem
+from moocore._run import Run
+
+
+@pytest.fixture
+def open_run():
+    """Makes a calibrated run of a vectorised function, and gives it with its evaluated x0."""
+
+    def open_(fun, x0, seed=0, **fields):
+        problem = moocore.Problem(fun, x0=np.asarray(x0, float), vectorized=True, **fields)
+        model, variables = _read_problem(problem, find_method("ndsd"))
+        run = Run(Evaluator(model, variables, History(100)), np.random.default_rng(seed), 100, None)
+        return run, first_points(run, 0)[0]
+
+    with np.errstate(all="ignore"):
+        yield open_
