@@ -10,6 +10,7 @@ from .._kernels.batches import unscale
 # Bounds further apart than this many times the start's size stand for "no bound".
 _WIDEST_BOX = 1e9
 _WIDEST_BOX_WITHOUT_START = 1e19
+_LIKE_SIZE = 128
 
 
 class Variables:
@@ -22,6 +23,7 @@ class Variables:
 
     def __init__(self, bounds: Any, x0: Any, size_hint: int | None, *, exact: bool = False):
         starts = _read_starts(x0)
+        self.starts_are_rows = np.ndim(x0) == 2
         self.lb, self.ub = _read_bounds(bounds, starts, size_hint)
         self.free = np.flatnonzero(self.lb < self.ub)
         self.n = len(self.free)
@@ -38,6 +40,9 @@ class Variables:
         self.scale = np.where(self.boxed, ub - lb, size)
         if exact:
             self.offset = np.zeros(self.n)
+            # Starts of like size say nothing of units, and unequal scales slow a gradient method.
+            largest = self.scale.max(where=~self.boxed, initial=0.0)
+            self.scale[~self.boxed & (_LIKE_SIZE * self.scale >= largest)] = largest
             self.scale = np.exp2(np.round(np.log2(self.scale)))
         self.lower, self.upper = self._scaled(lb), self._scaled(ub)
         centre = self._scaled(centre)

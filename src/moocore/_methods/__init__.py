@@ -27,6 +27,8 @@ _MODULES = {
     "auto": "mosqp",
     "mosqp": "mosqp",
     "mosqp-l1": "mosqp",
+    "ndsd": "ndsd",
+    "dsd": "ndsd",
 }
 NAMES = tuple(_MODULES)
 

@@ -1,0 +1,1 @@
+"""Kernels of the first-order methods: common descent, line searches, filled functions."""

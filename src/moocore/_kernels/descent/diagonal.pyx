@@ -1,0 +1,152 @@
+"""The steps of diagonal steepest descent. J is (points, m, n); tau and C are (points, m)."""
+
+from libc.math cimport INFINITY, sqrt
+from libc.stdlib cimport free
+from libc.string cimport memcpy
+
+import numpy as np
+
+from ..vectors cimport dot, set_scaled
+from .backtracking cimport Backtracking
+from .min_norm cimport MinNorm, centre_box, open_min_norm, solve_min_norm
+
+cdef Py_ssize_t MOST_TRIALS = 60
+
+
+cdef check_shapes(J, Z, lower, upper, Py_ssize_t objectives):
+    count, m, n = J.shape
+    if Z.shape != (count, n) or not len(lower) == len(upper) == n or objectives != m:
+        raise ValueError("the arrays do not match J")
+
+
+def measure_stationarity(J, Z, lower, upper, sizes):
+    """Returns each point's stationarity, its weights, and what each gradient was divided by.
+
+    Stationarity is the length of the common descent step once each gradient is divided by the
+    larger of its objective's size and its norm over the variables that no bound holds.
+    """
+    check_shapes(J, Z, lower, upper, len(sizes))
+    cdef const double[:, :, ::1] gradients = J
+    cdef const double[:, ::1] z = Z
+    cdef const double[::1] low = lower, high = upper, size = sizes
+    cdef Py_ssize_t p, i, count = z.shape[0], m = size.shape[0], n = z.shape[1]
+    results = np.empty(count), np.empty((count, m)), np.empty((count, m))
+    cdef double[::1] lengths = results[0]
+    cdef double[:, ::1] weights = results[1], divisors = results[2]
+    cdef MinNorm problem
+    cdef void* block = open_min_norm(&problem, m, n)
+    with nogil:
+        for p in range(count):
+            centre_box(&problem, &z[p, 0], &low[0], &high[0])
+            for i in range(m):
+                divisors[p, i] = max(size[i], unpinned_norm(&problem, &gradients[p, i, 0]))
+                set_scaled(problem.G + i * n, 1 / divisors[p, i], &gradients[p, i, 0], n)
+            lengths[p] = INFINITY
+            if solve_min_norm(&problem):
+                lengths[p] = sqrt(dot(problem.d, problem.d, n))
+            for i in range(m):
+                weights[p, i] = problem.weights[i] / divisors[p, i]
+        free(block)
+    return results
+
+
+cdef double unpinned_norm(const MinNorm* problem, const double* g) noexcept nogil:
+    cdef double total = 0
+    cdef Py_ssize_t j
+    for j in range(problem.n):
+        if (problem.lower[j] if g[j] > 0 else problem.upper[j]) != 0:
+            total += g[j] * g[j]
+    return sqrt(total)
+
+
+def directions(J, Z, lower, upper, tau):
+    """Returns D, the weights, and the slopes of the objectives along D.
+
+    Each d minimises max_i g_i'd / tau_i + |d|^2 / 2 within the box.
+    """
+    check_shapes(J, Z, lower, upper, tau.shape[1])
+    if len(tau) != len(Z):
+        raise ValueError("tau must have a row for each point")
+    cdef const double[:, :, ::1] gradients = J
+    cdef const double[:, ::1] z = Z, curvature = tau
+    cdef const double[::1] low = lower, high = upper
+    cdef Py_ssize_t p, i, count = z.shape[0], m = curvature.shape[1], n = z.shape[1]
+    results = np.empty((count, n)), np.empty((count, m)), np.empty((count, m))
+    cdef double[:, ::1] D = results[0], weights = results[1], slopes = results[2]
+    cdef MinNorm problem
+    cdef void* block = open_min_norm(&problem, m, n)
+    with nogil:
+        for p in range(count):
+            centre_box(&problem, &z[p, 0], &low[0], &high[0])
+            for i in range(m):
+                set_scaled(problem.G + i * n, 1 / curvature[p, i], &gradients[p, i, 0], n)
+            solve_min_norm(&problem)
+            memcpy(&D[p, 0], problem.d, n * sizeof(double))
+            for i in range(m):
+                weights[p, i] = problem.weights[i]
+                slopes[p, i] = dot(&gradients[p, i, 0], problem.d, n)
+        free(block)
+    return results
+
+
+cdef class NonmonotoneArmijo(Backtracking):
+    cdef const double[:, ::1] C
+    cdef double[:, ::1] required
+
+    cdef bint accepts(
+        self, Py_ssize_t point, double alpha, const double* z, const double* values
+    ) noexcept nogil:
+        cdef Py_ssize_t i
+        for i in range(self.C.shape[1]):
+            if values[i] > self.C[point, i] + alpha * self.required[point, i]:
+                return False
+        return True
+
+
+def armijo_search(
+    values, Z, V, D, lower, upper, C, tau, slopes, double sigma, double shrink
+):
+    """Backtrack until f_i <= C_i + sigma alpha theta_i for all i. Returns Z, V and alpha.
+
+    theta_i is tau_i times the largest slope_k / tau_k: the paper's theta if the tau_i are equal.
+    """
+    if not C.shape == tau.shape == slopes.shape or len(C) != len(Z) or C.shape[1] > V.shape[1]:
+        raise ValueError("C, tau and slopes must have a row for each point")
+    cdef const double[:, ::1] curvature = tau, slope = slopes
+    cdef NonmonotoneArmijo rule = NonmonotoneArmijo()
+    cdef Py_ssize_t p, i
+    cdef double theta
+    rule.C, rule.required = C, np.empty(C.shape)
+    with nogil:
+        for p in range(slope.shape[0]):
+            theta = -INFINITY
+            for i in range(slope.shape[1]):
+                theta = max(theta, slope[p, i] / curvature[p, i])
+            for i in range(slope.shape[1]):
+                rule.required[p, i] = sigma * min(theta, 0.0) * curvature[p, i]
+    return rule.search(values, Z, V, D, lower, upper, shrink, MOST_TRIALS)
+
+
+def secant_curvatures(J, Z, old_Z, slopes, alpha):
+    """s'(g_i - old g_i) / s's for the steps s just taken, and 0 where there was none.
+
+    The old gradients enter only through their slopes, so they need not be kept.
+    """
+    if old_Z.shape != Z.shape or J.shape != (*slopes.shape, Z.shape[1]) or len(alpha) != len(Z):
+        raise ValueError("the arrays do not match J")
+    cdef const double[:, :, ::1] gradients = J
+    cdef const double[:, ::1] z = Z, old = old_Z, slope = slopes
+    cdef const double[::1] length = alpha
+    cdef Py_ssize_t p, i, j, n = z.shape[1]
+    cdef double squared
+    result = np.zeros(slopes.shape)
+    cdef double[:, ::1] out = result
+    cdef double[::1] s = np.empty(n)
+    with nogil:
+        for p in range(min(z.shape[0], out.shape[0])):
+            for j in range(n):
+                s[j] = z[p, j] - old[p, j]
+            squared = dot(&s[0], &s[0], n)
+            for i in range(out.shape[1] if squared > 0 else 0):
+                out[p, i] = (dot(&s[0], &gradients[p, i, 0], n) - length[p] * slope[p, i]) / squared
+    return result

@@ -1,0 +1,1 @@
+# Only other kernels call this module; min_norm.pxd declares it.

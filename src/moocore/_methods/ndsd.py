@@ -1,0 +1,144 @@
+"""Nonmonotone diagonal steepest descent, after Yang, Tan and Zhao (2023).
+
+Each point models the Hessian of objective i as tau_i I, and repeats:
+
+1. d minimises max_i g_i'd / tau_i + |d|^2 / 2 within the bounds.
+2. Backtrack until f_i(x + alpha d) <= C_i + sigma alpha theta_i for every i.
+3. tau_i = s'(change in g_i) / s's, for the step s.
+4. C becomes a running mean of the values so far, whose weights decay by eta.
+
+The paper has one tau, the mean of the tau_i under the weights of step 1, and so depends on the
+objectives' units. With eta = 0, C is the current value and the method is the monotone DSD.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Floats
+from .._kernels.descent.diagonal import (
+    armijo_search,
+    directions,
+    measure_stationarity,
+    secant_curvatures,
+)
+from .._points import Points
+from .._run import Run
+from . import Method
+from .options import choice, count, number
+from .starts import first_points
+
+_FLATTEST = 1e-2  # the least ratio between two scaled tau_i of one point
+
+
+@dataclass(frozen=True)
+class MonotoneOptions:
+    variant: str = choice("scaled", "paper")
+    max_iter: int = count(500)
+    sigma: float = number(1e-4, 0, 1)
+    shrink: float = number(0.5, 0, 1)
+    tau_min: float = number(1e-4, 0)
+
+
+@dataclass(frozen=True)
+class Options(MonotoneOptions):
+    eta: float = number(0.85, 0, 1, from_low=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Iterate:
+    """The points still moving at one iteration, their reference values C, and which go on."""
+
+    points: Points
+    C: Floats
+    continuing: np.ndarray
+
+
+def solve(run: Run, options: MonotoneOptions) -> Points:
+    finished = []
+    for k, iterate in enumerate(iterates(run, _starts(run), options)):
+        run.evaluator.history.add_examined(iterate.points)
+        if not iterate.continuing.all():
+            everyone = not iterate.continuing.any()
+            finished.append(iterate.points if everyone else iterate.points[~iterate.continuing])
+        if k:
+            run.end_round()
+    return finished[0] if len(finished) == 1 else Points.join(finished)
+
+
+def iterates(run: Run, starts: Points, options: MonotoneOptions) -> Iterator[Iterate]:
+    """The starts, and then the points after each iteration."""
+    evaluator, tol = run.evaluator, run.tol
+    box = evaluator.variables.lower, evaluator.variables.upper
+    sizes, eta = evaluator.sizes, getattr(options, "eta", 0.0)
+    # The paper's tau is in the user's units.
+    unit = float(np.mean(evaluator.variables.scale**2)) if options.variant == "paper" else None
+    Z, V, C, Q = starts.Z, starts.V, starts.F, 1.0
+    J = evaluator.jacobians(Z, V)
+    stationarity, weights, divisors = measure_stationarity(J, Z, *box, sizes)
+    tau = divisors if unit is None else np.full_like(C, unit)
+    continuing = stationarity > tol
+    for k in range(1, options.max_iter + 1):
+        yield Iterate(Points(Z, V, stationarity, weights), C, continuing)
+        if not continuing.any():
+            return
+        if not continuing.all():
+            Z, V, J, C, tau = (array[continuing] for array in (Z, V, J, C, tau))
+        D, shares, slopes = directions(J, Z, *box, tau)
+        old_Z = Z
+        Z, V, alpha = armijo_search(
+            evaluator.values, Z, V, D, *box, C, tau, slopes, options.sigma, options.shrink
+        )
+        del J, D  # the largest arrays of the run
+        J = evaluator.jacobians(Z, V)
+        stationarity, weights, divisors = measure_stationarity(J, Z, *box, sizes)
+        continuing = (stationarity > tol) & (alpha > 0) & (k < options.max_iter)
+        if continuing.any():
+            curvatures = secant_curvatures(J, Z, old_Z, slopes, alpha)
+            if unit is None:
+                tau = _own_tau(curvatures, divisors, options.tau_min)
+            else:
+                tau = _shared_tau(curvatures, shares, options.tau_min * unit)
+        # This form of (eta Q C + F) / (eta Q + 1) keeps F <= C in spite of rounding.
+        F, Q = V[:, : len(sizes)], eta * Q + 1
+        C = F + (1 - 1 / Q) * (C - F)
+    yield Iterate(Points(Z, V, stationarity, weights), C, continuing)
+
+
+def _own_tau(curvatures: Floats, divisors: Floats, least: float) -> Floats:
+    """Negative curvature still tells how far a gradient can be trusted, so its size is used."""
+    scaled = np.abs(curvatures) / divisors
+    floor = np.fmax(_FLATTEST * scaled.max(axis=1, keepdims=True), least)
+    return np.fmax(scaled, floor) * divisors
+
+
+def _shared_tau(curvatures: Floats, shares: Floats, least: float) -> Floats:
+    tau = np.fmax((shares * curvatures).sum(axis=1, keepdims=True), least)
+    return np.repeat(tau, curvatures.shape[1], axis=1)
+
+
+def _starts(run: Run) -> Points:
+    """The rows of x0 if it has rows; otherwise x0 and a sample, `n_points` in all."""
+    evaluator = run.evaluator
+    _refuse_constraints(bool(evaluator.model.constraints))
+    only_given = evaluator.variables.starts_are_rows
+    given, sample = first_points(run, 0 if only_given else run.n_points)
+    _refuse_constraints(evaluator.layout.size > evaluator.layout.m)
+    if only_given and len(given):
+        return given
+    return Points.join([given, sample])[: run.n_points]
+
+
+def _refuse_constraints(present: bool) -> None:
+    if present:
+        raise ValueError(
+            "methods 'ndsd' and 'dsd' take bounds but no other constraints; "
+            "use method='mosqp' or the default method"
+        )
+
+
+METHODS = (
+    Method("ndsd", solve, Options, exact_starts=True),
+    Method("dsd", solve, MonotoneOptions, exact_starts=True),
+)
