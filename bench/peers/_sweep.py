@@ -3,6 +3,7 @@
 A payoff table from several starts gives each objective's range. The last objective is then
 minimised under a grid of caps on the others, each solve starting from the one before. The grid is
 fixed, so a front with gaps, or a curve among three or more objectives, gets fewer than 100 points.
+Beyond two objectives the caps are elastic.
 """
 
 import numpy as np
@@ -14,6 +15,7 @@ from ._scaled import BUDGET, FEASIBLE, N_POINTS
 _STARTS = 5
 _AUGMENTATION = 1e-5
 """The weight of the capped objectives, which keeps weakly dominated points out."""
+_EXCESS_PRICE = 10
 
 
 class _Subproblems:
@@ -73,13 +75,46 @@ class _Subproblems:
         u = np.clip(solution.x * units, 0, 1)
         return u if self.violation(u, caps) <= FEASIBLE else None
 
+    def solve_elastic(self, start, weights, caps):
+        """As `solve`, but the caps may be passed at a price.
+
+        Beyond two objectives many caps cannot be met, and SLSQP is very slow to give up on them.
+        """
+        units, n_caps = self.variable_units, len(caps) - 1
+        by_excess = np.r_[np.ones(n_caps), np.zeros(self.scaled.n_constraints)] / _EXCESS_PRICE
+
+        def slack(v):
+            f, c = self.values(v[:-1] * units)
+            return np.r_[(caps - f)[:-1], c / self.constraint_units] + v[-1] * by_excess
+
+        def slack_jacobian(v):
+            J, A = self.jacobians(v[:-1] * units)
+            rows = np.vstack([-J[:-1], A / self.constraint_units[:, None]]) * units
+            return np.column_stack([rows, by_excess])
+
+        excess = np.max(self.values(start)[0] - caps, initial=0)
+        solution = minimize(
+            lambda v: weights @ self.values(v[:-1] * units)[0] + v[-1],
+            np.append(start / units, _EXCESS_PRICE * excess),
+            jac=lambda v: np.append(weights @ self.jacobians(v[:-1] * units)[0] * units, 1),
+            method="SLSQP",
+            bounds=[*((0, 1 / unit) for unit in units), (0, None)],
+            constraints={"type": "ineq", "fun": slack, "jac": slack_jacobian},
+            options={"ftol": 1e-7, "maxiter": 200},
+        )
+        u = np.clip(solution.x[:-1] * units, 0, 1)
+        return u if self.violation(u, np.inf) <= FEASIBLE else None
+
     def is_no_better(self, u, found):
         F = np.array([self.known[point.tobytes()][0] for point in found])
         return ((F - self.ideal) / self.ranges <= self.values(u)[0] + 1e-6).all(axis=1).any()
 
-    def best(self, points, weights):
-        found = [u for u in points if u is not None]
-        return min(found, key=lambda u: weights @ self.values(u)[0], default=None)
+    def best(self, points, weights, caps=np.inf):
+        def cost(u):
+            f = self.values(u)[0]
+            return weights @ f + _EXCESS_PRICE * np.max(f - caps, initial=0)
+
+        return min((u for u in points if u is not None), key=cost, default=None)
 
     def payoff_table(self, sample, n_starts):
         """The nondominated ends of the front, each from the best few rows of the sample."""
@@ -124,21 +159,22 @@ def sweep(scaled, seed, budget=BUDGET):
     subproblems.rescale(ends)
     weights = np.append(np.full(m - 1, _AUGMENTATION), 1)
     found, previous, hopeless = list(ends), ends[m - 1 if len(ends) >= m else -1], []
+    solve = subproblems.solve if m == 2 else subproblems.solve_elastic
     for caps in _cap_grid(m):
         if scaled.nfev + scaled.njev >= budget:
             break
         if any((caps <= failed).all() for failed in hopeless):
             continue
-        u = subproblems.solve(previous, weights, caps)
+        u = solve(previous, weights, caps)
         if u is None or subproblems.is_no_better(u, found):
             # An end of a concave front is a stationary point, and a warm start cannot cross a gap.
             nearest = min(found, key=lambda u: subproblems.violation(u, caps))
             retries = (0.9 * nearest + 0.1 * np.mean(ends, axis=0), rng.random(scaled.n_var))
-            solved = [subproblems.solve(start, weights, caps) for start in retries]
-            u = subproblems.best([u, *solved], weights)
+            solved = [solve(start, weights, caps) for start in retries]
+            u = subproblems.best([u, *solved], weights, caps)
         if u is not None:
             found.append(previous := u)
-        elif m > 2:
+        if m > 2 and all(subproblems.violation(point, caps) > 1e-5 for point in found):
             hopeless.append(caps)
     F = np.array([subproblems.values(u)[0] for u in found])
     keep = np.flatnonzero(sampling.nondominated(F.round(6)))
