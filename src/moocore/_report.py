@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ._fronts import thin
 from ._kernels.batches import violations
 from ._points import Points
-from ._pointsets.unchecked import nondominated_mask, thin_by_crowding
+from ._pointsets.unchecked import nondominated_mask
 from ._problem import Problem
 from ._result import Result
 from ._run import Run
@@ -88,9 +89,7 @@ def _presentable(run: Run, front: Points | None) -> Points | None:
     spread = np.maximum(np.ptp(F, axis=0), 1e-3 * evaluator.sizes[: F.shape[1]])
     cells = np.round((F - F.min(axis=0)) / (_SAME_POINT * spread))
     front = front[nondominated_mask(cells)]
-    if len(front) > run.n_points:
-        front = front[thin_by_crowding(front.F, run.n_points)]
-    return front
+    return front[thin(front.F, run.n_points)]
 
 
 def _explain(

@@ -20,6 +20,7 @@ Dispatch = Callable[[Task, np.ndarray, float], Outcome]
 
 FEASIBLE = 1e-9  # the largest scaled violation of a feasible point
 _STEEPEST = 1e8  # stands in for an infinite scaled slope
+_LEAST_RANGE = 1e-7  # of an objective on a front, relative to its spread in the box
 _CENTRAL_ABOVE = 1e-10  # noise at which forward differences become too coarse
 
 
@@ -144,7 +145,19 @@ class Evaluator:
             self.noise = measure_noise(self.values, z, direction, self.sizes)
         elif len(values) > 4 and (values[:, 0] == values[:, 0].astype(np.float32)).all():
             self.noise = np.finfo(np.float32).eps * np.median(np.abs(values), axis=0)
-        self.relative_noise = relative_noise(self.noise, self.sizes)
+        self._sampled_sizes = self.sizes
+        self._resize(self.sizes)
+
+    def rescale(self, ranges: Floats) -> None:
+        """Take the objectives' sizes from their ranges on a front, where they have any."""
+        m, sizes = self.layout.m, self.sizes.copy()
+        least = np.maximum(_LEAST_RANGE * self._sampled_sizes[:m], 100 * self.noise[:m])
+        sizes[:m] = np.where(ranges > least, ranges, sizes[:m])
+        self._resize(sizes)
+
+    def _resize(self, sizes: Floats) -> None:
+        self.sizes = sizes
+        self.relative_noise = relative_noise(self.noise, np.maximum(sizes, self._sampled_sizes))
         self.central = self.relative_noise > _CENTRAL_ABOVE
 
     def _calls_fun(self, task: Task) -> bool:

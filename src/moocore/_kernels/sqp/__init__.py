@@ -1,0 +1,1 @@
+"""Sequential quadratic programming on a whole population, each point with its own subproblem."""

@@ -1,0 +1,178 @@
+"""The local solver that the methods share: SQP, with every point on its own subproblem
+
+    minimise w.f + t   subject to   f - a <= t r,  g <= 0,  h = 0  and the bounds,
+
+where f, g and h are in units of their typical sizes. An infinite a leaves an objective out of the
+comparison, and an r of zero makes a its cap. With no positive r there is no t.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats, Indices, Mask
+from .._evaluation.evaluator import FEASIBLE, Stop
+from .._kernels.sqp.curvature import inherit
+from .._kernels.sqp.directions import find_directions
+from .._kernels.sqp.population import Merit, Population, memory_width
+from .._kernels.sqp.search import line_search
+from .._points import Points
+from .._run import Run
+from .._threads import thread_count
+
+_DENSE_VARIABLES = 128
+_DENSE_FLOATS = 1 << 24  # for the Hessians of one population
+_PAIRS = 8
+
+
+@dataclass(frozen=True, slots=True)
+class Goal:
+    """The subproblems, one row per point."""
+
+    w: Floats
+    a: Floats
+    r: Floats
+
+    @classmethod
+    def weighted(cls, w: Floats) -> "Goal":
+        return cls(np.ascontiguousarray(w), np.full(w.shape, np.inf), np.zeros(w.shape))
+
+    @classmethod
+    def capped(cls, caps: Floats) -> "Goal":
+        """Lower the sum of the objectives while none exceeds its cap."""
+        return cls(np.ones(caps.shape), np.ascontiguousarray(caps), np.zeros(caps.shape))
+
+    @classmethod
+    def aimed(cls, a: Floats, r: Floats | float = 1.0, w: float = 1e-5) -> "Goal":
+        """Reach the front along a + t r: the subproblem of Pascoletti and Serafini."""
+        return cls(np.full(a.shape, w), np.ascontiguousarray(a), np.full(a.shape, r))
+
+    @classmethod
+    def join(cls, *goals: "Goal") -> "Goal":
+        return cls(*(np.concatenate([getattr(goal, name) for goal in goals]) for name in "war"))
+
+    def __getitem__(self, rows: Indices | Mask | slice) -> "Goal":
+        return Goal(self.w[rows], self.a[rows], self.r[rows])
+
+
+class Settings(NamedTuple):
+    """A point ends when it is feasible, its stationarity is within `tol`, and either every
+    objective has weight and t is within `settle` of its least, or the subproblem's own residual
+    is within `polish`.
+
+    `reach` limits the first step. Without `learn`, B stays as given. The rest are the constants of
+    MOSQP: k, b and eps shape the low-order penalty, its weight starts at pi and grows by M, and a
+    line search shortens by A or more until Armijo's test with sigma holds.
+    """
+
+    tol: float
+    polish: float
+    settle: float = np.inf
+    max_iter: int = 100
+    reach: float = 0.5
+    merit: Merit = Merit.EXACT
+    learn: bool = True
+    until_feasible: bool = False
+    k: float = 0.5
+    b: float = 4.0
+    eps: float = 0.01
+    pi: float = 1.0
+    M: float = 4.0
+    A: float = 0.5
+    sigma: float = 1e-4
+
+
+class _Frame(NamedTuple):
+    lower: Floats
+    upper: Floats
+    scale: Floats
+    noise: Floats
+    p: int
+    pairs: int
+    feasible: float
+    difference_step: float
+
+
+def blank_memory(run: Run, count: int) -> Floats:
+    """Curvature for points that have none yet."""
+    return np.zeros((count, memory_width(run.evaluator.variables.n, _pairs(run))))
+
+
+def inherited_memory(run: Run, memory: Floats, parents: Indices, shares: Floats) -> Floats:
+    """Curvature for points that lie among the rows `parents`, in the proportions `shares`."""
+    return inherit(memory, parents, shares, run.evaluator.variables.n, _pairs(run) == 0)
+
+
+def descend(
+    run: Run,
+    points: Points,
+    goal: Goal,
+    settings: Settings,
+    memory: Floats | None = None,
+    *,
+    spare: float = 0,
+) -> None:
+    """Move `points`, in place, towards the solutions of their subproblems.
+
+    `memory` holds their curvature, and is updated too. With `spare`, the descent ends quietly
+    when only that many evaluations are left.
+    """
+    if len(points) == 0:
+        return
+    evaluator = run.evaluator
+    if memory is None:
+        memory = blank_memory(run, len(points))
+    population = Population(points, goal, memory, _frame(run), settings._asdict(), thread_count())
+    try:
+        for _ in range(4 * settings.max_iter + 30):
+            rows = population.unexamined()
+            cost = evaluator.jacobian_cost
+            if spare and len(rows) * cost + population.moving > evaluator.remaining - spare:
+                break
+            if cost and len(rows) * cost > evaluator.remaining:
+                rows = rows[: int(evaluator.remaining // cost)]
+                if len(rows) == 0:
+                    raise Stop("max_evals")
+            if len(rows):
+                J = evaluator.jacobians(points.Z[rows], points.V[rows])
+                find_directions(population, rows, J)
+                if run.after_round is not None:
+                    evaluator.history.add_examined(points[rows])
+            line_search(population, evaluator.values, 1)
+            run.end_round()
+            if not population.moving:
+                break
+    finally:
+        evaluator.history.add_examined(points[np.isfinite(points.stationarity)])
+
+
+def restore(run: Run, points: Points, max_iter: int = 40) -> None:
+    """Move the infeasible ones of `points`, in place, to the feasible set by shortest steps."""
+    outside = points.finite & ~run.evaluator.feasible(points.V)
+    if outside.any():
+        moved = points[outside]
+        settings = Settings(0, 0, max_iter=max_iter, learn=False, until_feasible=True)
+        descend(run, moved, Goal.weighted(np.zeros(moved.weights.shape)), settings)
+        points[outside] = moved
+
+
+def _pairs(run: Run) -> int:
+    n = run.evaluator.variables.n
+    dense = n <= 2 * _PAIRS or (n <= _DENSE_VARIABLES and run.n_points * n * n <= _DENSE_FLOATS)
+    return 0 if dense else _PAIRS
+
+
+def _frame(run: Run) -> _Frame:
+    evaluator = run.evaluator
+    forward = evaluator.differenced and not evaluator.central
+    return _Frame(
+        evaluator.variables.lower,
+        evaluator.variables.upper,
+        1 / evaluator.sizes,
+        evaluator.noise / evaluator.sizes,
+        evaluator.layout.p,
+        _pairs(run),
+        FEASIBLE,
+        evaluator.relative_noise**0.5 if forward else 0.0,
+    )

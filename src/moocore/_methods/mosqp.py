@@ -1,0 +1,127 @@
+"""MOSQP: spread feasible points out, then refine each to the front by SQP.
+
+`mosqp` refines on a smoothed low-order penalty. `mosqp-l1` is the method of Fliege and Vaz ("A
+method for constrained multiobjective optimization based on SQP techniques"), which spreads and
+refines on the L1 penalty. Both repeat the two stages from the front found so far.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from .._arrays import Floats
+from .._fronts import normalised, thin
+from .._kernels.spacing import farthest_first
+from .._kernels.sqp.population import Merit
+from .._points import Points
+from .._pointsets.unchecked import nondominated_mask, ranks
+from .._run import Run
+from . import Method
+from .local import Goal, Settings, blank_memory, descend, restore
+from .options import count, number
+from .starts import first_points
+
+
+@dataclass(frozen=True)
+class Options:
+    passes: int = count(3)
+    spread_rounds: int = count(2, least=0)
+    max_iter: int = count(100)
+    k: float = number(0.5, 0, 1)
+    b: float = number(4.0, 1)
+    eps: float = number(0.01, 0)
+    pi: float = number(1.0, 0)
+    M: float = number(4.0, 1.01)
+    A: float = number(0.5, 0, 1)
+    sigma: float = number(1e-4, 0, 0.5)
+
+    def __post_init__(self) -> None:
+        if self.k * self.b <= 1:
+            raise ValueError("options['k'] must exceed 1 / options['b'], or the penalty has a kink")
+
+
+def mosqp(run: Run, options: Options, merit: Merit) -> Points | None:
+    points = Points.join(first_points(run, run.n_points))
+    restore(run, points)
+    points = points[run.evaluator.feasible(points.V)]
+    if len(points) == 0:
+        return None
+    front = points[:0]
+    for _ in range(options.passes):
+        points = spread(run, options, merit, points, front)
+        refine(run, options, merit, points)
+        front = Points.join([front, points[run.evaluator.feasible(points.V)]])
+        if len(front) == 0:
+            return None
+        front = front[nondominated_mask(front.F)]
+        run.evaluator.rescale(np.ptp(front.F, axis=0))
+        points = front = front[thin(front.F, 2 * run.n_points)]
+    return _prefer_converged(run, front)
+
+
+def spread(run: Run, options: Options, merit: Merit, points: Points, front: Points) -> Points:
+    """New points from descent steps in each objective, far from each other and from `front`."""
+    evaluator, m = run.evaluator, run.evaluator.layout.m
+    step_merit = Merit.L1 if merit == Merit.L1 else Merit.INSIDE
+    settings = _settings(run, options, step_merit)._replace(tol=0, max_iter=1, learn=False)
+    found, last = points, points[thin(points.F, run.n_points)]
+    for _ in range(options.spread_rounds * (1 if len(front) else 2)):
+        last = last[np.repeat(np.arange(len(last)), m)]
+        memory = blank_memory(run, len(last))
+        memory[:, 0] = _random_curvatures(run, len(last))
+        descend(run, last, Goal.weighted(np.tile(np.eye(m), (len(last) // m, 1))), settings, memory)
+        if merit == Merit.L1:
+            last = last[nondominated_mask(_with_violation(run, last))]
+        else:
+            restore(run, last, max_iter=8)
+            last = last[evaluator.feasible(last.V)]
+        found = Points.join([found, last])
+        last = _most_novel(last, front, run.n_points)
+    return _most_novel(found, front, run.n_points)
+
+
+def refine(run: Run, options: Options, merit: Merit, points: Points) -> None:
+    """Minimise the sum of the objectives from each point, letting none of them rise."""
+    restore(run, points)  # the caps of an infeasible point may be out of reach
+    caps = points.F / run.evaluator.sizes[: run.evaluator.layout.m]
+    descend(run, points, Goal.capped(caps), _settings(run, options, merit))
+
+
+def _settings(run: Run, options: Options, merit: Merit) -> Settings:
+    constants = {
+        name: getattr(options, name) for name in ("k", "b", "eps", "pi", "M", "A", "sigma")
+    }
+    return Settings(run.tol, run.tol, max_iter=options.max_iter, merit=merit, **constants)
+
+
+def _random_curvatures(run: Run, count: int) -> Floats:
+    """B = I would send every point to the same few places, so each takes its own multiple."""
+    return np.exp2(run.rng.uniform(-3, 5, count))
+
+
+def _with_violation(run: Run, points: Points) -> Floats:
+    return np.column_stack([points.F, run.evaluator.violation(points.V)])
+
+
+def _most_novel(points: Points, front: Points, keep: int) -> Points:
+    if len(points) <= keep and len(front) == 0:
+        return points
+    if len(front) == 0:
+        rank = ranks(points.F)
+        points = points[rank <= np.sort(rank)[keep]]
+        return points[thin(points.F, keep)]
+    U, taken = normalised(points.F, front.F), normalised(front.F)
+    return points[farthest_first(U, taken, keep, 1e-9)[0]]
+
+
+def _prefer_converged(run: Run, front: Points) -> Points:
+    converged = front.stationarity <= run.tol
+    return front[converged] if converged.sum() >= max(run.n_points, 0.8 * len(front)) else front
+
+
+METHODS = (
+    Method("mosqp", partial(mosqp, merit=Merit.LOW_ORDER), Options),
+    Method("mosqp-l1", partial(mosqp, merit=Merit.L1), Options),
+    Method("auto", partial(mosqp, merit=Merit.LOW_ORDER), Options),
+)
