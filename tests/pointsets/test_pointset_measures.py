@@ -3,11 +3,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy import inf
-from pointset_oracles import make, quick, tied_sets
+from numpy.testing import assert_allclose, assert_array_equal
+from pointset_oracles import SIMD_PATHS, make, quick, tied_sets
 from scipy.spatial.distance import cdist
 
 import moocore
-from moocore._kernels.sets.nearest import least_costs
+from moocore._kernels.sets.nearest import epsilon, least_costs
 
 
 @quick
@@ -31,10 +32,26 @@ def test_distances_match_their_definitions(F, size, data):
         assert measure(F, ref=R, maximise=maximize) == pytest.approx(value)
 
 
-def test_threads_find_the_same_neighbours_as_scipy():
-    F, R = make("cloud", 700, 3), make("sphere", 1001, 3)
-    squares = least_costs(F, R, "squared distance", 2)
-    assert squares == pytest.approx(cdist(F, R, "sqeuclidean").min(axis=0))
+@pytest.mark.parametrize("simd", SIMD_PATHS)
+@pytest.mark.parametrize("m", [2, 5])
+def test_large_sets_on_each_path(simd, m):
+    F, R = make("sphere", 701, m) + 0.1, np.sort(make("cloud", 1001, m), axis=0)[::-1] + 0.01
+    P, Q = F[:, None], R[None]
+    for cost, expected in {
+        "squared distance": cdist(F, R, "sqeuclidean"),
+        "squared excess": ((P - Q).clip(0) ** 2).sum(axis=2),
+        "product": (P * Q).max(axis=2),
+    }.items():
+        assert_allclose(least_costs(F, R, cost, 1, simd), expected.min(axis=0))
+    assert epsilon(F, R, False, simd) == (P - Q).max(axis=2).min(axis=0).max()
+    assert epsilon(F, R, True, simd) == (P / Q).max(axis=2).min(axis=0).max()
+    assert epsilon(-F, -R, True, simd) == (Q / P).max(axis=2).min(axis=0).max()
+    assert (epsilon(F, F, False, simd), epsilon(F, F, True, simd)) == (0, 1)
+
+
+def test_threads_do_not_change_distances():
+    F, R = make("cloud", 2000, 3), make("sphere", 2001, 3)
+    assert_array_equal(*(least_costs(F, R, "squared distance", threads) for threads in (1, 2)))
 
 
 A = np.array([(0, 4), (1, 3), (1, 3), (3, 2)])

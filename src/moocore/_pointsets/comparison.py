@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._kernels.sets.points import reject_nan
 from . import unchecked
-from .inputs import Senses, as_floats, reject_infinity, signs_of, with_reference_set
+from .inputs import Senses, as_floats, require_finite, signs_of, with_reference_set
 
 
 def purity(
@@ -25,6 +25,8 @@ def purity(
     `share` it is |A ∩ R| / |A| instead, and larger is better. Duplicates count once.
     """
     A, others = with_reference_set(points, ref)
+    reject_nan(A, "points")
+    reject_nan(others, "ref")
     _, in_front = _pool(A, others, maximize, maximise)
     common = int(in_front[: len(A)].sum())  # A comes first, so its copy of a point is the one kept
     if share:
@@ -108,8 +110,8 @@ def _gaps(
 ) -> np.ndarray | None:
     """The gaps d_0 to d_N, a column for each objective, or None for an empty set."""
     A, others = with_reference_set(points, ref)
-    reject_infinity(A, "points")
-    reject_infinity(others, "ref")
+    require_finite(A, "points")
+    require_finite(others, "ref")
     union, in_front = _pool(A, others, maximize, maximise)
     if not len(A):
         return None

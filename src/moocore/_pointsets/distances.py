@@ -3,32 +3,31 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels.sets.nearest import least_costs
+from .._kernels.sets.nearest import epsilon, least_costs
+from .._kernels.sets.points import all_finite
 from .._threads import thread_count
-from .inputs import Senses, reject_infinity, signs_of, with_reference_set
+from .inputs import Senses, require_finite, signs_of, with_reference_set
 
 
 def igd(
     points: ArrayLike, ref: ArrayLike, *, maximize: Senses = False, maximise: Senses | None = None
 ) -> float:
     """The mean, over the rows of `ref`, of the Euclidean distance to the nearest point."""
-    squares = _least_costs(points, ref, "squared distance", maximize, maximise)
-    return float(np.sqrt(squares).sum()) / len(squares)
+    return _mean_distance(*_minimised(points, ref, maximize, maximise), "squared distance")
 
 
 def igd_plus(
     points: ArrayLike, ref: ArrayLike, *, maximize: Senses = False, maximise: Senses | None = None
 ) -> float:
     """As `igd`, but a distance counts only the objectives in which the point is the worse."""
-    squares = _least_costs(points, ref, "squared excess", maximize, maximise)
-    return float(np.sqrt(squares).sum()) / len(squares)
+    return _mean_distance(*_minimised(points, ref, maximize, maximise), "squared excess")
 
 
 def epsilon_additive(
     points: ArrayLike, ref: ArrayLike, *, maximize: Senses = False, maximise: Senses | None = None
 ) -> float:
     """The least amount by which the points must all improve to match every row of `ref`."""
-    return float(_least_costs(points, ref, "difference", maximize, maximise).max())
+    return epsilon(*_minimised(points, ref, maximize, maximise), False)
 
 
 def epsilon_mult(
@@ -38,25 +37,32 @@ def epsilon_mult(
 
     All values must be positive.
     """
-    return float(_least_costs(points, ref, "ratio", maximize, maximise).max())
+    return epsilon(*_minimised(points, ref, maximize, maximise, positive=True), True)
 
 
-def _least_costs(
-    points: ArrayLike, ref: ArrayLike, cost: str, maximize: Senses, maximise: Senses | None
-) -> np.ndarray:
+def _mean_distance(F: np.ndarray, R: np.ndarray, cost: str) -> float:
+    return float(np.sqrt(least_costs(F, R, cost, thread_count())).sum()) / len(R)
+
+
+def _minimised(
+    points: ArrayLike,
+    ref: ArrayLike,
+    maximize: Senses,
+    maximise: Senses | None,
+    *,
+    positive: bool = False,
+) -> tuple[np.ndarray, np.ndarray]:
     F, R = with_reference_set(points, ref)
-    reject_infinity(R, "ref")
-    if cost == "ratio":
+    require_finite(R, "ref")
+    if positive:
         _require_positive(F, "points")
         _require_positive(R, "ref")
     signs = signs_of(maximize, maximise, F.shape[1])
-    if signs is not None:
-        F, R = F * signs, R * signs
-    return least_costs(F, R, cost, thread_count())
+    return (F, R) if signs is None else (F * signs, R * signs)
 
 
 def _require_positive(F: np.ndarray, name: str) -> None:
-    if F.min(initial=1.0) <= 0:
+    if not all_finite(F, positive=True) and (F <= 0).any():
         raise ValueError(
             f"{name} is not positive in row {(F <= 0).any(axis=1).argmax()}; "
             "shift the objectives, or use epsilon_additive"

@@ -1,25 +1,23 @@
 """Turn what users pass into what the kernels take: float64 rows, every objective minimised."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels.sets.points import reject_nan
+from .._kernels.sets.points import all_finite, is_ready, reject_nan
 
 Senses: TypeAlias = bool | Sequence[bool] | np.ndarray
 
 FLOAT = np.dtype(float)
 
 
-def as_floats(values: ArrayLike, name: str) -> np.ndarray:
+def as_floats(values: Any, name: str) -> np.ndarray:
     """An aligned C-contiguous float64 array, which may be the caller's own: never write to it."""
-    if type(values) is np.ndarray and values.dtype is FLOAT:
-        flags = values.flags
-        if flags.c_contiguous and flags.aligned:
-            return values
-    elif type(values) is float:
+    if is_ready(values, 1) or is_ready(values, 2):
+        return values
+    if type(values) is float:
         return np.array(values)
     try:
         array = np.asarray(values)
@@ -35,8 +33,10 @@ def as_floats(values: ArrayLike, name: str) -> np.ndarray:
     return floats
 
 
-def as_matrix(points: ArrayLike, name: str = "points", width: int = 1) -> np.ndarray:
+def as_matrix(points: Any, name: str = "points", width: int = 1) -> np.ndarray:
     """One point a row; an empty list has `width` columns. The kernels look for NaN."""
+    if is_ready(points, 2):
+        return points
     F = as_floats(points, name)
     if F.ndim == 2 and F.shape[1]:
         return F
@@ -67,6 +67,8 @@ def signs_of(maximize: Senses, maximise: Senses | None, m: int) -> np.ndarray | 
 
 def minimised(points: ArrayLike, maximize: Senses, maximise: Senses | None) -> np.ndarray:
     F = as_matrix(points)
+    if maximize is False and maximise is None:
+        return F
     signs = signs_of(maximize, maximise, F.shape[1]) if len(F) else None
     return F if signs is None else F * signs
 
@@ -101,13 +103,11 @@ def with_reference_set(points: ArrayLike, ref: ArrayLike) -> tuple[np.ndarray, n
             f"ref has {R.shape[1]} columns but points has {F.shape[1]}; "
             "both need one for each objective"
         )
-    reject_nan(F, "points")
-    reject_nan(R, "ref")
     return F, R
 
 
-def reject_infinity(F: np.ndarray, name: str) -> None:
-    infinite = np.isinf(F)
-    if infinite.any():
-        row = infinite.any(axis=1).argmax()
+def require_finite(F: np.ndarray, name: str) -> None:
+    if not all_finite(F):
+        reject_nan(F, name)
+        row = np.isinf(F).any(axis=1).argmax()
         raise ValueError(f"{name} is infinite in row {row}; this measure needs finite values")

@@ -1,107 +1,122 @@
-"""For each query, the least cost of any point: the core of IGD, epsilon and sampled volumes."""
+"""The least cost of any point to each query: the core of IGD, epsilon and sampled volumes."""
 
 import numpy as np
 
 from libc.math cimport INFINITY
 
-from .points cimport Points, new_vector, read_points
+from .points cimport Points, new_vector, point, read_points
 from .workspace cimport Workspace, new_workspace, run_tasks
 
+
+cdef extern from "tiles.h" nogil:
+    enum:
+        TILE
+
+    ctypedef enum Cost:
+        SQUARED_DISTANCE
+        SQUARED_EXCESS
+        LARGEST_DIFFERENCE
+        LARGEST_RATIO
+        LARGEST_PRODUCT
+
+    ctypedef struct Tiles:
+        const double* values
+        Py_ssize_t count, m, next
+
+    double least_cost(bint avx2, Cost cost, Tiles* tiles, const double* q, double enough)
+
 cdef object FLOAT = np.dtype(float)
-
-cdef enum Cost:
-    SQUARED_DISTANCE  # sum of (p - q)^2
-    SQUARED_EXCESS  # sum of max(p - q, 0)^2
-    LARGEST_DIFFERENCE  # max of p - q
-    LARGEST_RATIO  # max of p / q, or of q / p where p is negative
-    LARGEST_PRODUCT  # max of p * q
-
-COSTS = {
+cdef dict COSTS = {
     "squared distance": SQUARED_DISTANCE,
     "squared excess": SQUARED_EXCESS,
-    "difference": LARGEST_DIFFERENCE,
-    "ratio": LARGEST_RATIO,
     "product": LARGEST_PRODUCT,
 }
 
 cdef enum:
-    TILE = 16  # queries handled together, so that the compiler can vectorise across them
-    WORK_WORTH_THREADS = 1_000_000
+    QUERIES_PER_TASK = 32
+    WORK_WORTH_THREADS = 10_000_000
 
 
 cdef struct Job:
-    Points P, Q
+    Tiles tiles
+    Points Q
     Cost cost
     double* out
 
 
-cdef inline double fold(Cost cost, double total, double p, double q) noexcept nogil:
-    cdef double term
-    if cost == SQUARED_DISTANCE:
-        return total + (p - q) * (p - q)
-    if cost == SQUARED_EXCESS:
-        term = max(p, q) - q
-        return total + term * term
-    if cost == LARGEST_DIFFERENCE:
-        term = p - q
-    elif cost == LARGEST_RATIO:
-        term = (q if p < 0 else p) / (p if p < 0 else q)
-    else:
-        term = p * q
-    return max(term, total)
-
-
-cdef inline void scan(Cost cost, const Points* P, const double* tile, double* least) noexcept nogil:
-    cdef double total[TILE]
-    cdef double p
-    cdef Py_ssize_t i, j, k
-    for i in range(P.n):
-        for k in range(TILE):
-            total[k] = 0 if cost == SQUARED_DISTANCE or cost == SQUARED_EXCESS else -INFINITY
-        for j in range(P.m):
-            p = P.data[i * P.m + j]
-            for k in range(TILE):
-                total[k] = fold(cost, total[k], p, tile[j * TILE + k])
-        for k in range(TILE):
-            least[k] = min(total[k], least[k])
-
-
-cdef int answer_tile(Workspace ws, void* data, Py_ssize_t index) except -1 nogil:
-    cdef Job* job = <Job*>data
-    cdef void* mark = ws.mark
-    cdef Py_ssize_t j, k, m = job.P.m, start = index * TILE, count = min(TILE, job.Q.n - start)
-    cdef double* tile = <double*>ws.take(m * TILE, sizeof(double))
-    cdef double least[TILE]
-    for k in range(TILE):
-        least[k] = INFINITY
-        for j in range(m):
-            tile[j * TILE + k] = job.Q.data[(start + min(k, count - 1)) * m + j]
-    if job.cost == SQUARED_DISTANCE:  # a literal cost leaves no branch in the loops
-        scan(SQUARED_DISTANCE, &job.P, tile, least)
-    elif job.cost == SQUARED_EXCESS:
-        scan(SQUARED_EXCESS, &job.P, tile, least)
-    elif job.cost == LARGEST_DIFFERENCE:
-        scan(LARGEST_DIFFERENCE, &job.P, tile, least)
-    elif job.cost == LARGEST_RATIO:
-        scan(LARGEST_RATIO, &job.P, tile, least)
-    else:
-        scan(LARGEST_PRODUCT, &job.P, tile, least)
-    for k in range(count):
-        job.out[start + k] = least[k]
-    ws.release(mark)
-    return ws.tick(job.P.n * m * TILE)
-
-
-def least_costs(F, queries, str cost, int threads):
-    cdef Workspace ws = new_workspace(threads, False)
-    cdef Job job
-    read_points(ws, F, &job.P)
+cdef int read_job(Workspace ws, object F, object queries, Job* job) except -1:
+    cdef Points P
+    cdef Py_ssize_t i, j
+    cdef const double* p
+    cdef double* lane
+    read_points(ws, F, &P)
     read_points(ws, queries, &job.Q)
-    if job.P.m != job.Q.m:
+    if P.m != job.Q.m:
         raise ValueError("points and queries must have the same number of columns")
+    cdef Py_ssize_t count = (P.n + TILE - 1) // TILE
+    cdef double* values = <double*>ws.take(count * P.m * TILE + 3, sizeof(double))
+    values += (-<size_t>values) % 32 // sizeof(double)  # no load crosses a cache line
+    for i in range(count * TILE):  # copies of the last point fill the last tile
+        p, lane = point(&P, min(i, P.n - 1)), values + i // TILE * P.m * TILE + i % TILE
+        for j in range(P.m):
+            lane[j * TILE] = p[j]
+    job.tiles = Tiles(values, count, P.m, 0)
+    return 0
+
+
+cdef int answer_queries(Workspace ws, void* data, Py_ssize_t task) except -1 nogil:
+    cdef Job* job = <Job*>data
+    cdef Tiles tiles = job.tiles
+    cdef Py_ssize_t i
+    for i in range(task * QUERIES_PER_TASK, min((task + 1) * QUERIES_PER_TASK, job.Q.n)):
+        job.out[i] = least_cost(ws.avx2, job.cost, &tiles, point(&job.Q, i), -INFINITY)
+    return ws.tick(QUERIES_PER_TASK * tiles.count * tiles.m * 4)
+
+
+def least_costs(F, queries, str cost, int threads, bint simd=True):
+    cdef Workspace ws = new_workspace(threads, simd)
+    cdef Job job
+    read_job(ws, F, queries, &job)
     job.cost = COSTS[cost]
     result = new_vector(job.Q.n, FLOAT, <void**>&job.out)
+    cdef double work = <double>job.tiles.count * TILE * job.Q.n * job.Q.m
     with nogil:
-        run_tasks(ws, answer_tile, &job, (job.Q.n + TILE - 1) // TILE,
-                  <double>job.P.n * job.Q.n * job.P.m >= WORK_WORTH_THREADS)
+        run_tasks(ws, answer_queries, &job, (job.Q.n + QUERIES_PER_TASK - 1) // QUERIES_PER_TASK,
+                  work >= WORK_WORTH_THREADS)
     return result
+
+
+cdef inline double raise_epsilon(bint avx2, Job* job, const double* q, double worst,
+                                 double* limit) noexcept nogil:
+    """Only the worst query matters, so a search ends at the first point that is good enough."""
+    cdef Py_ssize_t j
+    if job.cost == LARGEST_RATIO and 0 < worst < INFINITY:  # differences spare the divisions
+        for j in range(job.Q.m):
+            limit[j] = q[j] * worst if q[j] > 0 else q[j] / worst
+        if least_cost(avx2, LARGEST_DIFFERENCE, &job.tiles, limit, 0) <= 0:
+            return worst
+    return max(worst, least_cost(avx2, job.cost, &job.tiles, q, worst))
+
+
+def epsilon(F, queries, bint multiplicative, bint simd=True):
+    """The greatest, over the queries, of the least difference or ratio of any point."""
+    cdef Workspace ws = new_workspace(1, simd)
+    cdef Job job
+    cdef Py_ssize_t i, first, batch
+    cdef double worst = -INFINITY
+    read_job(ws, F, queries, &job)
+    job.cost = LARGEST_RATIO if multiplicative else LARGEST_DIFFERENCE
+    cdef Py_ssize_t batches = (job.Q.n + QUERIES_PER_TASK - 1) // QUERIES_PER_TASK
+    cdef double* limit = <double*>ws.take(job.Q.m, sizeof(double))
+    with nogil:
+        # Without a preview, a sorted front could raise the bar a little at every query.
+        for batch in range(batches):
+            first = batch * QUERIES_PER_TASK
+            worst = raise_epsilon(ws.avx2, &job, point(&job.Q, first), worst, limit)
+            ws.tick(job.tiles.count * job.Q.m)
+        for batch in range(batches):
+            first = batch * QUERIES_PER_TASK
+            for i in range(first + 1, min(first + QUERIES_PER_TASK, job.Q.n)):
+                worst = raise_epsilon(ws.avx2, &job, point(&job.Q, i), worst, limit)
+            ws.tick(QUERIES_PER_TASK * job.tiles.count * job.Q.m)
+    return worst

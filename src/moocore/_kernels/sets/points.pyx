@@ -19,9 +19,19 @@ cdef enum:
     SCORED_OBJECTIVES = 16
 
 
+cdef inline bint is_float_array(object array, int ndim) noexcept:
+    return (cnp.PyArray_Check(array) and cnp.PyArray_NDIM(array) == ndim
+            and cnp.PyArray_TYPE(array) == cnp.NPY_DOUBLE and cnp.PyArray_ISCARRAY_RO(array))
+
+
+def is_ready(array, int ndim):
+    """Whether this is a plain array, not empty, that the kernels can read as it is."""
+    return (cnp.PyArray_CheckExact(array) and is_float_array(array, ndim)
+            and cnp.PyArray_SIZE(array) > 0)
+
+
 cdef const double* float_data(object array, int ndim) except NULL:
-    if not (cnp.PyArray_Check(array) and cnp.PyArray_NDIM(array) == ndim
-            and cnp.PyArray_TYPE(array) == cnp.NPY_DOUBLE and cnp.PyArray_ISCARRAY_RO(array)):
+    if not is_float_array(array, ndim):
         raise TypeError(f"expected an aligned, C-contiguous float64 array with {ndim} axes")
     return <const double*>cnp.PyArray_DATA(array)
 
@@ -47,6 +57,18 @@ cpdef reject_nan(F, str name):
         raise ValueError(
             f"{name} has NaN in row {at // cnp.PyArray_DIM(F, 1)}; remove that row or fill it in"
         )
+
+
+def all_finite(F, bint positive=False):
+    """Whether every value is finite, and above zero if asked, by carries into the sign bit."""
+    cdef const double* values = float_data(F, 2)
+    cdef Py_ssize_t i
+    cdef uint64_t bits, unbounded = 0, low = 0
+    for i in range(cnp.PyArray_SIZE(F)):
+        memcpy(&bits, values + i, sizeof(bits))
+        unbounded |= (bits & 0x7FFFFFFFFFFFFFFFULL) + 0x0010000000000000ULL
+        low |= bits | (bits - 1)
+    return not (unbounded | low if positive else unbounded) >> 63
 
 
 cdef int read_points(Workspace ws, object F, Points* P) except -1:

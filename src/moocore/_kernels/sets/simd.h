@@ -6,6 +6,7 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "dispatch.h"
 #include "portability.h"
 
 typedef struct {
@@ -59,12 +60,8 @@ static inline ptrdiff_t merge_row_portable(double *rows, ptrdiff_t count, ptrdif
     return kept + 1;
 }
 
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(_MSC_VER)
-#include <immintrin.h>
-#define AVX2 __attribute__((target("avx2"))) static inline
+#ifdef AVX2
 #define LOAD(address) _mm256_loadu_si256((const __m256i *)(address))
-
-static inline int has_avx2(void) { return __builtin_cpu_supports("avx2") != 0; }
 
 AVX2 int intersect_avx2(const Bitset *table, ptrdiff_t height, ptrdiff_t m, const uint8_t *levels,
                         int32_t *queries, int count, Bitset *found) {
@@ -125,11 +122,6 @@ AVX2 ptrdiff_t merge_row_avx2(double *rows, ptrdiff_t count, ptrdiff_t m) {
     if (kept < count) memcpy(rows + kept * m, row, m * sizeof(double));
     return kept + 1;
 }
-
-#define DISPATCH(name, avx2, ...) ((avx2) ? name##_avx2(__VA_ARGS__) : name##_portable(__VA_ARGS__))
-#else
-static inline int has_avx2(void) { return 0; }
-#define DISPATCH(name, avx2, ...) name##_portable(__VA_ARGS__)
 #endif
 
 /* For each query, intersect table[j][levels[query][j]] over the m objectives. Move the queries

@@ -1,0 +1,109 @@
+/* The least cost from a query to many points, in AVX2 and in portable C with the same result. */
+#ifndef MOOCORE_SETS_TILES_H
+#define MOOCORE_SETS_TILES_H
+
+#include <math.h>
+#include <stddef.h>
+
+#include "dispatch.h"
+
+enum { TILE = 16 };
+
+typedef enum {
+    SQUARED_DISTANCE,   /* sum of (p - q)^2 */
+    SQUARED_EXCESS,     /* sum of max(p - q, 0)^2 */
+    LARGEST_DIFFERENCE, /* max of p - q */
+    LARGEST_RATIO,      /* max of p / q, or of q / p where both are negative */
+    LARGEST_PRODUCT     /* max of p * q */
+} Cost;
+
+typedef struct {
+    const double *values; /* count by m by TILE: each tile holds its points objective by objective */
+    ptrdiff_t count, m;
+    ptrdiff_t next; /* where a search starts, and where the last one found enough */
+} Tiles;
+
+static inline double larger(double a, double b) { return a > b ? a : b; }
+
+static inline double fold_portable(Cost cost, double total, double p, double q) {
+    const double excess = larger(p - q, 0);
+    switch (cost) {
+    case SQUARED_DISTANCE: return total + (p - q) * (p - q);
+    case SQUARED_EXCESS: return total + excess * excess;
+    case LARGEST_DIFFERENCE: return larger(p - q, total);
+    case LARGEST_RATIO: return larger(q < 0 ? q / p : p / q, total);
+    default: return larger(p * q, total);
+    }
+}
+
+static inline double search_portable(Cost cost, Tiles *tiles, const double *q, double enough) {
+    double least = INFINITY;
+    for (ptrdiff_t left = tiles->count; left; left--) {
+        const double *p = tiles->values + tiles->next * tiles->m * TILE;
+        double total[TILE];
+        for (int k = 0; k < TILE; k++) total[k] = cost <= SQUARED_EXCESS ? 0 : -INFINITY;
+        for (ptrdiff_t j = 0; j < tiles->m; j++, p += TILE)
+            for (int k = 0; k < TILE; k++) total[k] = fold_portable(cost, total[k], p[k], q[j]);
+        for (int k = 0; k < TILE; k++) least = total[k] < least ? total[k] : least;
+        if (least <= enough) break;
+        if (++tiles->next == tiles->count) tiles->next = 0;
+    }
+    return least;
+}
+
+/* A literal cost leaves no branch in the loops. */
+#define SEARCH_BY_COST(search, cost, ...)                                     \
+    ((cost) == SQUARED_DISTANCE     ? search(SQUARED_DISTANCE, __VA_ARGS__)   \
+     : (cost) == SQUARED_EXCESS     ? search(SQUARED_EXCESS, __VA_ARGS__)     \
+     : (cost) == LARGEST_DIFFERENCE ? search(LARGEST_DIFFERENCE, __VA_ARGS__) \
+     : (cost) == LARGEST_RATIO      ? search(LARGEST_RATIO, __VA_ARGS__)      \
+                                    : search(LARGEST_PRODUCT, __VA_ARGS__))
+
+static inline double least_cost_portable(Cost cost, Tiles *tiles, const double *q, double enough) {
+    return SEARCH_BY_COST(search_portable, cost, tiles, q, enough);
+}
+
+#ifdef AVX2
+AVX2 __m256d fold_avx2(Cost cost, __m256d total, __m256d p, double value) {
+    const __m256d q = _mm256_set1_pd(value), excess = _mm256_max_pd(p - q, _mm256_setzero_pd());
+    switch (cost) {
+    case SQUARED_DISTANCE: return total + (p - q) * (p - q);
+    case SQUARED_EXCESS: return total + excess * excess;
+    case LARGEST_DIFFERENCE: return _mm256_max_pd(p - q, total);
+    case LARGEST_RATIO: return _mm256_max_pd(value < 0 ? q / p : p / q, total);
+    default: return _mm256_max_pd(p * q, total);
+    }
+}
+
+__attribute__((always_inline)) AVX2 double search_avx2(Cost cost, Tiles *tiles, const double *q,
+                                                       double enough) {
+    const __m256d none = _mm256_set1_pd(cost <= SQUARED_EXCESS ? 0 : -INFINITY);
+    __m256d least = _mm256_set1_pd(INFINITY);
+    ptrdiff_t next = tiles->next;
+    for (ptrdiff_t left = tiles->count; left; left--) {
+        const double *p = tiles->values + next * tiles->m * TILE;
+        __m256d total[4] = {none, none, none, none};
+        for (ptrdiff_t j = 0; j < tiles->m; j++, p += TILE)
+            for (int k = 0; k < 4; k++)
+                total[k] = fold_avx2(cost, total[k], _mm256_loadu_pd(p + 4 * k), q[j]);
+        least = _mm256_min_pd(least, _mm256_min_pd(_mm256_min_pd(total[0], total[1]),
+                                                   _mm256_min_pd(total[2], total[3])));
+        if (_mm256_movemask_pd(_mm256_cmp_pd(least, _mm256_set1_pd(enough), _CMP_LE_OQ))) break;
+        if (++next == tiles->count) next = 0;
+    }
+    tiles->next = next;
+    least = _mm256_min_pd(least, _mm256_permute2f128_pd(least, least, 1));
+    return _mm256_min_pd(least, _mm256_permute_pd(least, 1))[0];
+}
+
+AVX2 double least_cost_avx2(Cost cost, Tiles *tiles, const double *q, double enough) {
+    return SEARCH_BY_COST(search_avx2, cost, tiles, q, enough);
+}
+#endif
+
+/* The least cost of any point, or else some cost that is at most `enough`. */
+static inline double least_cost(int avx2, Cost cost, Tiles *tiles, const double *q, double enough) {
+    return DISPATCH(least_cost, avx2, cost, tiles, q, enough);
+}
+
+#endif
