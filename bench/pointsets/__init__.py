@@ -1,0 +1,1 @@
+"""Point-set functions timed beside the PyPI moocore, pymoo and pygmo."""
