@@ -69,7 +69,12 @@ def report(run: Run, problem: Problem, method: str, status: str, front: Points |
         maximize=tuple((signs < 0).tolist()),
         variable_names=_names(problem.variable_names, "x", len(variables.lb)),
         objective_names=_names(problem.objective_names, "f", m),
+        local_front=None if run.local_front is None else _sorted(run.local_front * signs + 0.0),
     )
+
+
+def _sorted(F: np.ndarray) -> np.ndarray:
+    return F[np.lexsort(F.T[::-1])]
 
 
 def _presentable(run: Run, front: Points | None) -> Points | None:

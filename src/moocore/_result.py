@@ -25,6 +25,7 @@ class Result:
         nfev, njev: Points at which `fun` and `jac` were evaluated.
         nfail: Evaluations that gave NaN or inf.
         nit: Rounds.
+        local_front: For "omffm", the objectives of the front before its global phase.
     """
 
     X: Floats
@@ -44,6 +45,7 @@ class Result:
     maximize: tuple[bool, ...]
     variable_names: tuple[str, ...]
     objective_names: tuple[str, ...]
+    local_front: Floats | None = None
 
     def __repr__(self) -> str:
         count = len(self.X)

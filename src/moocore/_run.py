@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ._arrays import Floats
 from ._evaluation.evaluator import Evaluator
 
 _DEFAULT_TOL = 1e-6
@@ -18,6 +19,7 @@ class Run:
     requested_tol: float | None
     after_round: Callable[[], None] | None = None
     nit: int = 0
+    local_front: Floats | None = None  # nondominated and minimised
 
     @property
     def tol(self) -> float:
