@@ -12,6 +12,7 @@ from ._pointsets.sampling import hv_approx
 from ._pointsets.volumes import Hypervolume, hv_contributions, hypervolume
 from ._problem import Problem
 from ._result import Result
+from ._storage import load
 
 __version__ = "1.0.0"
 
@@ -31,6 +32,7 @@ __all__ = [
     "igd",
     "igd_plus",
     "is_nondominated",
+    "load",
     "minimize",
     "pareto_rank",
     "performance_profile",

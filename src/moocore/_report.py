@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ._arrays import Floats, Mask
+from ._evaluation.variables import Variables
 from ._fronts import thin
 from ._kernels.batches import violations
 from ._points import Points
@@ -14,6 +16,8 @@ from ._run import Run
 
 _CONVERGED_SHARE = 0.9
 _SAME_POINT = 1e-9  # scaled distance in every objective
+_TOUCHING = 1e-6  # scaled slack of an active constraint
+_ON_BOUND = 1e-9  # scaled distance from an active bound
 _DIVERGED = 1e9  # scaled size of an unbounded variable
 
 _MESSAGES = {
@@ -51,12 +55,18 @@ def report(run: Run, problem: Problem, method: str, status: str, front: Points |
     signs = evaluator.layout.signs if evaluator.ready else np.empty(0)
     F = points.F * signs + 0.0  # adding zero turns -0.0 into 0.0
     order = np.lexsort(F.T[::-1]) if F.size else np.empty(0, np.intp)
+    points = points[order]
+    labels = evaluator.layout.constraint_labels if evaluator.ready else []
     return Result(
-        X=variables.to_user(points.Z[order]),
+        X=variables.to_user(points.Z),
         F=F[order],
         violation=violation[order],
-        stationarity=points.stationarity[order],
+        stationarity=points.stationarity,
         converged=converged[order],
+        weights=_shares(points.weights),
+        active=_active(run, points) if len(points) else np.empty((0, len(labels)), bool),
+        active_bounds=_active_bounds(variables, points.Z),
+        feasible=bool(feasible.any()),
         success=status == "converged",
         status=status,
         message=message,
@@ -69,12 +79,35 @@ def report(run: Run, problem: Problem, method: str, status: str, front: Points |
         maximize=tuple((signs < 0).tolist()),
         variable_names=_names(problem.variable_names, "x", len(variables.lb)),
         objective_names=_names(problem.objective_names, "f", m),
+        constraint_names=tuple(labels),
         local_front=None if run.local_front is None else _sorted(run.local_front * signs + 0.0),
     )
 
 
 def _sorted(F: np.ndarray) -> np.ndarray:
     return F[np.lexsort(F.T[::-1])]
+
+
+def _shares(weights: Floats) -> Floats:
+    weights = np.where(np.isfinite(weights).all(axis=1, keepdims=True), weights, 0.0)
+    totals = weights.sum(axis=1, keepdims=True)
+    return weights / np.where(totals > 0, totals, 1.0)
+
+
+def _active(run: Run, points: Points) -> Mask:
+    evaluator, layout = run.evaluator, run.evaluator.layout
+    margins = np.maximum(_TOUCHING * evaluator.sizes, 4 * evaluator.noise)
+    active = points.V[:, layout.m : layout.size] >= -margins[layout.m :]
+    active[:, layout.p :] = True
+    return active
+
+
+def _active_bounds(variables: Variables, Z: Floats) -> np.ndarray:
+    """A fixed variable counts as at its lower bound."""
+    sides = np.full((len(Z), len(variables.lb)), -1, np.int8)
+    at_lower, at_upper = variables.lower + _ON_BOUND >= Z, variables.upper - _ON_BOUND <= Z
+    sides[:, variables.free] = at_upper.astype(np.int8) - at_lower
+    return sides
 
 
 def _presentable(run: Run, front: Points | None) -> Points | None:

@@ -2,12 +2,17 @@
 
 import csv
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import Floats, Mask
+from ._choice import pick
+
+FilePath = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -19,11 +24,16 @@ class Result:
         violation: The largest constraint violation, in the constraint's own units.
         stationarity: A scaled KKT residual; infinite if the run ended before it was measured.
         converged: Whether the point is feasible and its stationarity is within `tol`.
+        weights: The weighted sum of the objectives, in the user's units, for which the point is
+            stationary. A row sums to 1, or is zero if the point's gradients were not examined.
+        active: Which of `constraint_names` hold with equality at the point, or are violated.
+        active_bounds: -1 where a variable is at its lower bound, 1 at its upper, otherwise 0.
+        feasible: Whether a feasible point was found. If so, all the points are feasible.
         success: Whether `status` is "converged".
         status: "converged", "stalled", "max_evals", "max_time", "callback", "infeasible",
             "unbounded", "failed", "error" or "running".
         nfev, njev: Points at which `fun` and `jac` were evaluated.
-        nfail: Evaluations that gave NaN or inf.
+        nfail: Evaluations that gave NaN or inf, or whose exception was skipped.
         nit: Rounds.
         local_front: For "omffm", the objectives of the front before its global phase.
     """
@@ -33,6 +43,10 @@ class Result:
     violation: Floats
     stationarity: Floats
     converged: Mask
+    weights: Floats
+    active: Mask
+    active_bounds: NDArray[np.int8]
+    feasible: bool
     success: bool
     status: str
     message: str
@@ -45,6 +59,7 @@ class Result:
     maximize: tuple[bool, ...]
     variable_names: tuple[str, ...]
     objective_names: tuple[str, ...]
+    constraint_names: tuple[str, ...]
     local_front: Floats | None = None
 
     def __repr__(self) -> str:
@@ -66,19 +81,67 @@ class Result:
                 lines.append(f"  {name} ({goal}): {column.min():.6g} to {column.max():.6g}")
         return "\n".join(lines)
 
-    def to_csv(self, path: str | os.PathLike[str]) -> None:
+    def pick(self, *, weights: ArrayLike | None = None, target: ArrayLike | None = None) -> int:
+        """The row of one good compromise: by default the knee of the front.
+
+        Objectives are compared in units of their range on the front.
+
+        Args:
+            weights: How much each objective matters. Picks the best weighted sum.
+            target: A wished-for value of each objective. Picks the point whose worst shortfall
+                is least.
+        """
+        return pick(self.F, self.maximize, weights, target)
+
+    def plot(self, *others: Any, labels: Sequence[str] | None = None, ax: Any = None) -> Any:
+        """Draw the front with matplotlib and return the axes.
+
+        Args:
+            others: Results, or (N, m) arrays, to overlay.
+            labels: A name for each front, this one first.
+            ax: The axes to draw on; by default those of a new figure.
+        """
+        from ._plot import plot_fronts
+
+        return plot_fronts(self, others, labels, ax)
+
+    def save(self, path: FilePath) -> None:
+        """Write everything to an .npz file, atomically. `moocore.load` reads it."""
+        from ._storage import save
+
+        save(self, path)
+
+    def to_csv(self, path: FilePath) -> None:
         """Write one row per point, with a header. Numbers read back exactly."""
-        header = [*self.variable_names, *self.objective_names]
-        header += ["violation", "stationarity", "converged"]
-        numbers = np.column_stack([self.X, self.F, self.violation, self.stationarity])
-        with open(path, "w", newline="", encoding="utf-8") as file:
+        names, blocks = self._table()
+        header = [_as_text(name) for name in names]
+        # Spreadsheets take a file for UTF-8 only if it is marked.
+        encoding = "ascii" if "".join(header).isascii() else "utf-8-sig"
+        cells = [(b.astype(int) if b.dtype == bool else b).astype(object) for b in blocks]
+        with open(os.fspath(path), "w", newline="", encoding=encoding) as file:
             writer = csv.writer(file)
             writer.writerow(header)
-            rows = zip(numbers.tolist(), self.converged.tolist(), strict=True)
-            writer.writerows([*row, int(converged)] for row, converged in rows)
+            writer.writerows(np.hstack(cells).tolist())
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the front with matplotlib and return the axes."""
-        from ._plot import plot_front
+    def to_dataframe(self) -> Any:
+        """The table of `to_csv` as a pandas DataFrame."""
+        try:
+            import pandas as pd
+        except ImportError:
+            raise ImportError("to_dataframe needs pandas: install it, or use to_csv") from None
+        names, blocks = self._table()
+        frame = pd.concat([pd.DataFrame(block, copy=True) for block in blocks], axis=1)
+        return frame.set_axis(names, axis=1)
 
-        return plot_front(self, ax)
+    def _table(self) -> tuple[list[str], list[np.ndarray]]:
+        names = [*self.variable_names, *self.objective_names]
+        names += ["violation", "stationarity", "converged"]
+        names += [f"weight({name})" for name in self.objective_names]
+        names += [f"active({name})" for name in self.constraint_names]
+        columns = [self.violation[:, None], self.stationarity[:, None], self.converged[:, None]]
+        return names, [self.X, self.F, *columns, self.weights, self.active]
+
+
+def _as_text(name: str) -> str:
+    """An apostrophe keeps a spreadsheet from running the name as a formula."""
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name

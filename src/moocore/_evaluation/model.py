@@ -182,10 +182,11 @@ class Layout:
                 if low == high:
                     rows.append(_Row(_EQUALITY, call, 0, first + i, 1.0, high, label))
                     continue
-                if low > -np.inf:
-                    rows.append(_Row(_INEQUALITY, call, 0, first + i, -1.0, -low, label))
-                if high < np.inf:
-                    rows.append(_Row(_INEQUALITY, call, 0, first + i, 1.0, high, label))
+                two_sided = low > -np.inf and high < np.inf
+                for sign, limit, side in ((-1.0, -low, ".lb"), (1.0, high, ".ub")):
+                    if limit < np.inf:
+                        name = label + side if two_sided else label
+                        rows.append(_Row(_INEQUALITY, call, 0, first + i, sign, limit, name))
         return rows
 
     def _count(self, call: int, part: int) -> int:
