@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from moocore._kernels.sets.workspace import avx2_available
 
 SIMD_PATHS = [False, True] if avx2_available() else [False]
-SHAPES = ["cloud", "sphere", "grid", "tied front", "curve", "chain", "skewed", "infinite"]
+SHAPES = ["cloud", "sphere", "grid", "tied front", "curve", "chain", "skewed", "infinite", "line"]
 quick = settings(max_examples=120, derandomize=True, deadline=None, database=None)
 
 
@@ -24,6 +24,8 @@ def make(shape, n, m, seed=0):
         return np.round(8 * F / F.sum(axis=1, keepdims=True)) / 8
     if shape == "curve":  # a few nested fronts in the last two objectives
         F[:, -1] = 1 - F[:, max(m - 2, 0)] + rng.integers(3, size=n) / 100
+    if shape == "line":  # in order, and with every objective but the last rising together
+        return np.sort(F[:, :1], axis=0) * np.append(np.ones(m - 1), -1) + np.eye(m)[-1]
     if shape == "chain":
         return F[:, :1] + F / n
     if shape == "skewed":

@@ -43,7 +43,7 @@ def test_sweeps_agree_with_bitsets_on_large_sets(shape, m):
 
 @pytest.mark.parametrize("shape", ["cloud", "sphere", "skewed"])
 def test_threads_and_simd_do_not_change_ranks(shape):
-    F = make(shape, 20_000, 5)
+    F = make(shape, 40_000, 5)
     rank = dominance.ranks(F, 1, False)
     assert_array_equal(dominance.ranks(F, 3), rank)
     assert_array_equal(dominance.nondominated(F, True, 3), rank == 0)
@@ -55,7 +55,7 @@ def test_one_long_staircase_above_many_short_ones():
     assert_array_equal(dominance.ranks(F, 1), dominance.ranks(np.pad(F, [(0, 0), (0, 1)]), 1))
 
 
-@pytest.mark.parametrize("n", [30, 3000, 70_000])
+@pytest.mark.parametrize("n", [30, 3000, 160_000])
 def test_one_objective_is_ranked_as_numpy_sorts_it(n):
     rng = np.random.default_rng(n)
     largest = np.finfo(float).max
@@ -66,9 +66,12 @@ def test_one_objective_is_ranked_as_numpy_sorts_it(n):
         np.append(rng.random(n), [-largest, largest]),
         rng.standard_cauchy(n) ** 3,
         np.zeros(n),
+        np.arange(n) // 2,
+        np.arange(n, 0, -1) // 2,
+        np.append(np.arange(n, 0, -1), 7),
     ):
         expected = np.unique(values, return_inverse=True)[1]
-        assert_array_equal(moocore.pareto_rank(values[:, None]), expected)
+        assert_array_equal(dominance.ranks(values[:, None].astype(float), 2), expected)
 
 
 def test_duplicates_share_a_rank():

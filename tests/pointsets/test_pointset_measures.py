@@ -50,7 +50,7 @@ def test_large_sets_on_each_path(simd, m):
 
 
 def test_threads_do_not_change_distances():
-    F, R = make("cloud", 2000, 3), make("sphere", 2001, 3)
+    F, R = make("cloud", 2000, 3), make("sphere", 6001, 3)
     assert_array_equal(*(least_costs(F, R, "squared distance", threads) for threads in (1, 2)))
 
 

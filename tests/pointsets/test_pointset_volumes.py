@@ -96,6 +96,17 @@ def test_four_objectives_beyond_sixteen_bit_places():
     assert raised == pytest.approx(2 * moocore.hypervolume(F, 1), rel=1e-11)
 
 
+@pytest.mark.parametrize("shape", ["line", "curve", "tied front", "grid", "cloud"])
+@pytest.mark.parametrize("simd", SIMD_PATHS)
+def test_many_boxes_agree_with_slices_of_three_objectives(shape, simd):
+    F = make(shape, 1200, 4)
+    F[:, 1] = np.floor(F[:, 1] * 200) / 200
+    levels = np.unique(F[:, 1])
+    slices = [moocore.hypervolume(F[F[:, 1] <= level][:, [0, 2, 3]], 2) for level in levels]
+    expected = np.diff(levels, append=2) @ slices
+    assert hypervolume(F, np.full(4, 2.0), 1, simd) == pytest.approx(expected, rel=1e-12)
+
+
 @pytest.mark.parametrize(("n", "m"), [(5000, 2), (5000, 3), (800, 4), (100, 6)])
 def test_a_contribution_is_the_volume_lost(n, m):
     F, ref = make("sphere", n, m), np.full(m, 1.1)

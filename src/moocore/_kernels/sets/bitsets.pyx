@@ -8,7 +8,7 @@ values decide. Pairs of blocks whose bounding boxes rule out dominance are skipp
 """
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libc.stdint cimport INT32_MAX, int32_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from .points cimport Points, covers, gather, list_rows
@@ -20,6 +20,7 @@ from .workspace cimport Workspace, run_tasks
 cdef enum:
     BLOCK = 256
     MOST_LEVELS = 256
+    FEW_LEVELS = 24
     BLOCKS_WORTH_THREADS = 48
     TASKS_PER_THREAD = 8
 
@@ -191,7 +192,7 @@ cdef void settle_block(Ranking* R, Py_ssize_t index) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(index * BLOCK, min((index + 1) * BLOCK, R.n)):
         R.rank[i] = max(R.rank[i], block.floor)
-    cdef int k, count = list_block(R, index, 0 if R.first_only else R.n, queries)
+    cdef int k, count = list_block(R, index, 0 if R.first_only else INT32_MAX, queries)
     # Late points first: they tend to have the high ranks, after which the rest need no test.
     for k in range(count):
         block.members[count - 1 - k] = queries[k]
@@ -202,6 +203,33 @@ cdef void settle_block(Ranking* R, Py_ssize_t index) noexcept nogil:
         found[k].words[(count - 1 - k) >> 6] &= ~(1ULL << ((count - 1 - k) & 63))
         if found[k].words[0] | found[k].words[1] | found[k].words[2] | found[k].words[3]:
             raise_within(R, queries[k], &found[k])
+
+
+cdef bint spans_few_levels(const Ranking* R, Py_ssize_t index) noexcept nogil:
+    """Whether the levels can hardly tell a block's points apart, as on a long curve."""
+    cdef Py_ssize_t i, j
+    cdef const uint8_t* first = R.levels + index * BLOCK * R.m
+    for i in range(min(BLOCK, R.n - index * BLOCK)):
+        for j in range(1, R.m):
+            if not -FEW_LEVELS < first[i * R.m + j] - first[j] < FEW_LEVELS:
+                return False
+    return True
+
+
+cdef int settle_on_finer_levels(Workspace ws, const Ranking* R, Py_ssize_t index) except -1 nogil:
+    """Treat the block as a set of its own. Its rows are still in lexicographic order."""
+    cdef void* mark = ws.mark
+    cdef Ranking alone = R[0]
+    cdef Py_ssize_t k, start = index * BLOCK
+    alone.D, alone.rank, alone.blocks = R.D + start * R.m, R.rank + start, R.blocks + index
+    alone.n = min(BLOCK, R.n - start)
+    alone.levels = <uint8_t*>ws.take(alone.n, R.m)
+    assign_levels(ws, &alone)
+    settle_block(&alone, 0)
+    for k in range(alone.blocks.count):
+        alone.blocks.members[k] += start
+    ws.release(mark)
+    return 0
 
 
 cdef void order_members(Ranking* R, Block* block) noexcept nogil:
@@ -272,7 +300,10 @@ cdef int rank_blocks(Workspace ws, void* job, Py_ssize_t task) except -1 nogil:
         find_corners(&R, R.blocks + index)
     for source in range(stop):
         if source >= start:
-            settle_block(&R, source)
+            if spans_few_levels(&R, source):
+                settle_on_finer_levels(ws, &R, source)
+            else:
+                settle_block(&R, source)
             order_members(&R, R.blocks + source)
             fetch_add(R.settled, 1)
         while fetch_add(R.settled, 0) <= source:
@@ -304,7 +335,7 @@ cdef int rank_in_tree_order(Workspace ws, Ranking* R) except -1 nogil:
     if ws.threads > 1 and R.block_count >= BLOCKS_WORTH_THREADS:
         tasks = min(TASKS_PER_THREAD * ws.threads, R.block_count // 8)
     R.blocks_per_task, R.settled = (R.block_count - 1) // tasks + 1, &settled
-    run_tasks(ws, rank_blocks, R, (R.block_count - 1) // R.blocks_per_task + 1, True)
+    run_tasks(ws, rank_blocks, R, (R.block_count - 1) // R.blocks_per_task + 1)
     for i in range(R.n):
         rank[P.rows[i]] = R.rank[i]
     return 0

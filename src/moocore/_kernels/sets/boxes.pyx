@@ -11,7 +11,7 @@ No bound depends on another, so they are followed depth first, in linear memory.
 compared by their places in a stable sort, which breaks ties as a tiny perturbation would.
 """
 
-from libc.stdint cimport int16_t, int32_t
+from libc.stdint cimport INT16_MAX, int16_t, int32_t
 from libc.string cimport memcpy, memset
 
 from .points cimport Points, gather, list_rows
@@ -22,8 +22,8 @@ from .workspace cimport Workspace, run_tasks
 cdef enum:
     WIDTH = 11  # MOST_BOX_OBJECTIVES - 1
     OVERREAD = 64
-    POINTS_WORTH_TASKS = 400
-    TASKS = 256
+    STRETCH = 256  # candidates scanned between tests of whether any later one could qualify
+    MOST_TASKS = 256
     BATCH = 16  # bounds resolved side by side, which hides latency
     BATCH_ROOM = 2048
     BATCHES_PER_TICK = 64
@@ -31,7 +31,15 @@ cdef enum:
 
 cdef struct Bound:
     int32_t defining[WIDTH]
-    int32_t start  # no earlier point is below the bound
+    int32_t start  # no earlier candidate is below the bound
+
+
+# The points that may lie below some bounds, in the order of the sweep.
+cdef struct Candidates:
+    Py_ssize_t count
+    int32_t* points
+    int16_t* coarse  # d rows of count + OVERREAD: places >> shift, for scanning
+    int16_t* floors  # for each stretch, the d least coarse places from its start onwards
 
 
 cdef struct Decomposition:
@@ -41,10 +49,27 @@ cdef struct Decomposition:
     double* depths  # from each point to the reference, in the first objective
     int32_t* places  # n + d rows of d; the last d stand for the faces of the reference box
     double* values  # d rows of n + 1: the value at each place
-    int16_t* coarse  # d rows of n + OVERREAD: places >> shift, for scanning
     int shift
+    Candidates candidates
     Bound* roots
     double* volumes  # one for each root
+
+
+cdef int set_candidates(Workspace ws, Decomposition* B, int32_t* points,
+                        Py_ssize_t count) except -1 nogil:
+    cdef Py_ssize_t i, j, d = B.d, stride = count + OVERREAD
+    cdef int16_t* coarse = <int16_t*>ws.take(d * stride, sizeof(int16_t))
+    cdef int16_t* floors = <int16_t*>ws.take(d * (count // STRETCH + 1), sizeof(int16_t))
+    cdef int16_t place, least
+    memset(coarse, 0xFF, d * stride * sizeof(int16_t))  # -1 ends every scan
+    for j in range(d):
+        least = INT16_MAX
+        for i in range(count - 1, -1, -1):
+            place = B.places[points[i] * d + j] >> B.shift
+            coarse[j * stride + i], least = place, min(least, place)
+            floors[i // STRETCH * d + j] = least
+    B.candidates = Candidates(count, points, coarse, floors)
+    return 0
 
 
 cdef int place_points(Workspace ws, const Points* P, const double* ref,
@@ -58,9 +83,7 @@ cdef int place_points(Workspace ws, const Points* P, const double* ref,
     B.depths = <double*>ws.take(n, sizeof(double))
     B.places = <int32_t*>ws.take((n + d) * d, sizeof(int32_t))
     B.values = <double*>ws.take(d * (n + 1), sizeof(double))
-    B.coarse = <int16_t*>ws.take(d * (n + OVERREAD), sizeof(int16_t))
     memset(B.places, 0, (n + d) * d * sizeof(int32_t))
-    memset(B.coarse, 0xFF, d * (n + OVERREAD) * sizeof(int16_t))  # -1 ends every scan
     cdef void* mark = ws.mark
     list_rows(ws, gather(ws, P), n, P.m, &copy)
     for i in range(n):
@@ -69,43 +92,52 @@ cdef int place_points(Workspace ws, const Points* P, const double* ref,
         items = sort_column(ws, &copy, j + 1)
         for i in range(n):
             B.places[items[i].row * d + j] = i
-            B.coarse[j * (n + OVERREAD) + items[i].row] = i >> B.shift
             B.values[j * (n + 1) + i] = items[i].value
         B.places[(n + j) * d + j] = n
         B.values[j * (n + 1) + n] = ref[j + 1]
     ws.release(mark)
-    return 0
+    list_rows(ws, NULL, n, P.m, &copy)
+    return set_candidates(ws, B, copy.rows, n)
 
 
 cdef inline Py_ssize_t first_below(const Decomposition* B, int d,
                                    const Bound* bound) noexcept nogil:
-    """The first point below the bound, or at least n if there is none."""
+    """The first candidate below the bound, or at least their count if there is none."""
+    cdef const Candidates* C = &B.candidates
     cdef int32_t upper[WIDTH]
     cdef int16_t limit[WIDTH]
-    cdef Py_ssize_t j, first = bound.start
+    cdef Py_ssize_t j, stop, first = bound.start
     cdef bint below
     for j in range(d):
         upper[j] = B.places[<Py_ssize_t>bound.defining[j] * d + j]
-        limit[j] = ((upper[j] + (1 << B.shift) - 1) >> B.shift) - 1
+        limit[j] = (upper[j] - 1) >> B.shift if upper[j] else -1
     while True:
-        first = first_within(B.avx2, B.coarse, B.n + OVERREAD, d, limit, first)
-        if B.shift == 0 or first >= B.n:
+        stop = first + STRETCH
+        first = first_within(B.avx2, C.coarse, C.count + OVERREAD, d, limit, first, stop)
+        if (B.shift == 0) & (first < stop) or first >= C.count:
             return first
         below = True
-        for j in range(d):
-            below &= B.places[first * d + j] < upper[j]
-        if below:
-            return first
-        first += 1
+        if first == stop:
+            for j in range(d):
+                below &= C.floors[first // STRETCH * d + j] <= limit[j]
+            if not below:
+                return C.count
+        else:
+            for j in range(d):
+                below &= B.places[<Py_ssize_t>C.points[first] * d + j] < upper[j]
+            if below:
+                return first
+            first += 1
 
 
 cdef inline int replace(const Decomposition* B, int d, const Bound* bound, Py_ssize_t first,
                         Bound* children, double* volume) noexcept nogil:
-    """Add the share of the point `first` to `volume`; write the new bounds and count them."""
+    """Add the share of candidate `first` to `volume`; write the new bounds and count them."""
     cdef const int32_t* z[WIDTH]
-    cdef const int32_t* p = B.places + first * d
+    cdef Py_ssize_t cutter = B.candidates.points[first]
+    cdef const int32_t* p = B.places + cutter * d
     cdef const double* values
-    cdef double box = B.depths[first]
+    cdef double box = B.depths[cutter]
     cdef int32_t lower, others
     cdef int j, k, count = 0
     for j in range(d):
@@ -120,7 +152,7 @@ cdef inline int replace(const Decomposition* B, int d, const Bound* bound, Py_ss
         values = B.values + j * (B.n + 1)
         box *= values[z[j][j]] - values[max(lower, p[j])]
         memcpy(children[count].defining, bound.defining, d * sizeof(int32_t))
-        children[count].defining[j], children[count].start = first, first + 1
+        children[count].defining[j], children[count].start = cutter, first + 1
         count += p[j] > others
     volume[0] += box
     return count
@@ -135,7 +167,7 @@ cdef inline int resolve_in(const Decomposition* B, int d, Bound* bounds, int cou
         first[cuts] = first_below(B, d, bounds + i)
         for j in range(d):
             cut[cuts].defining[j] = bounds[i].defining[j]
-        cuts += first[cuts] < B.n
+        cuts += first[cuts] < B.candidates.count
     for i in range(cuts):
         children += replace(B, d, cut + i, first[i], bounds + children, volume)
     return children
@@ -154,34 +186,54 @@ cdef int resolve(const Decomposition* B, Bound* bounds, int count, double* volum
     return resolve_in(B, B.d, bounds, count, volume)
 
 
+cdef int narrow(Workspace ws, Decomposition* B, Bound* bound) except -1 nogil:
+    """Keep only the candidates below a bound, as its successors can meet no others."""
+    cdef int32_t* points = <int32_t*>ws.take(B.candidates.count, sizeof(int32_t))
+    cdef Py_ssize_t count = 0, first = first_below(B, B.d, bound)
+    while first < B.candidates.count:
+        points[count], bound.start = B.candidates.points[first], first + 1
+        count += 1
+        first = first_below(B, B.d, bound)
+    bound.start = 0
+    ws.tick(20 * count + B.n // 8)
+    return set_candidates(ws, B, points, count)
+
+
 cdef int follow_root(Workspace ws, void* job, Py_ssize_t root) except -1 nogil:
-    cdef Decomposition* B = <Decomposition*>job
+    cdef Decomposition B = (<Decomposition*>job)[0]
     cdef void* mark = ws.mark
+    cdef Bound bound = B.roots[root]
+    if bound.start and B.n > STRETCH:
+        narrow(ws, &B, &bound)
     # Past BATCH_ROOM bounds go singly, and then each point adds fewer than d to the stack.
-    cdef Bound* stack = <Bound*>ws.take(BATCH_ROOM + (B.n + BATCH + 1) * B.d, sizeof(Bound))
-    cdef Py_ssize_t size = 1, batches
+    cdef Py_ssize_t room = BATCH_ROOM + (B.candidates.count + BATCH + 1) * B.d
+    cdef Bound* stack = <Bound*>ws.take(room, sizeof(Bound))
+    cdef Py_ssize_t size = 1, batches, resolved
     cdef int count
     cdef double volume = 0, part
-    stack[0] = B.roots[root]
+    stack[0] = bound
     while size:
-        part, batches = 0, 0
+        part, batches, resolved = 0, 0, 0
         while size and batches < BATCHES_PER_TICK:
             count = min(size, BATCH) if size < BATCH_ROOM else 1
-            size += resolve(B, stack + size - count, count, &part) - count
+            size += resolve(&B, stack + size - count, count, &part) - count
             batches += 1
+            resolved += count
         volume += part
-        ws.tick(batches * BATCH * (50 + B.n // 32))
+        ws.tick(resolved * (10 * B.d + B.candidates.count // 64))
     B.volumes[root] = volume
     ws.release(mark)
     return 0
 
 
 cdef double volume_by_boxes(Workspace ws, const Points* P, const double* ref) except -1 nogil:
-    """The points must be listed in order of the first objective, and lie below `ref`."""
+    """The points must be below `ref`, in order of the first objective and of dominance."""
     cdef void* mark = ws.mark
     cdef Decomposition B
     cdef Py_ssize_t i, j, earliest, roots = 1
-    cdef Py_ssize_t wanted = TASKS if P.n >= POINTS_WORTH_TASKS else 1
+    # Each further objective multiplies the boxes by about three.
+    cdef double effort = P.n * 3.0 ** (P.m - 4) / 64
+    cdef Py_ssize_t wanted = 1 if effort < 16 else <Py_ssize_t>min(effort, <double>MOST_TASKS)
     cdef double volume = 0
     place_points(ws, P, ref, &B)
     B.roots = <Bound*>ws.take(wanted + WIDTH, sizeof(Bound))
@@ -200,7 +252,7 @@ cdef double volume_by_boxes(Workspace ws, const Points* P, const double* ref) ex
         roots -= 1
         B.roots[roots], B.roots[earliest] = B.roots[earliest], B.roots[roots]
         roots += resolve(&B, B.roots + roots, 1, &volume)
-    run_tasks(ws, follow_root, &B, roots, True)
+    run_tasks(ws, follow_root, &B, roots)
     for i in range(roots):
         volume += B.volumes[i]
     ws.release(mark)

@@ -15,14 +15,11 @@ from .points cimport (
     Points, covers, gather, keep_inside, new_vector, point, read_points, read_vector
 )
 from .slots cimport Slots, insert_after, member_before, open_slots, remove_after
-from .sorting cimport Item, sort_rows
+from .sorting cimport reorder, sort_rows
 from .volume cimport exclusive_volume
 from .workspace cimport Workspace, new_workspace, run_tasks
 
 cdef object FLOAT = np.dtype(float)
-
-cdef enum:
-    POINTS_WORTH_THREADS = 32
 
 
 cdef void sweep_2d(const Points* P, const double* ref, double* out) noexcept nogil:
@@ -130,13 +127,10 @@ cdef int contribute(Workspace ws, Points* P, const double* ref, bint ignore_domi
     cdef Points front = P[0]
     cdef Job job = Job(P, &front, ref, out)
     cdef Py_ssize_t i
-    cdef Item* items
     if ignore_dominated:
         keep_front(ws, P, True)
     else:
-        items = sort_rows(ws, P)
-        for i in range(P.n):
-            P.rows[i] = items[i].row
+        reorder(P, sort_rows(ws, P))
     if P.m == 2:
         sweep_2d(P, ref, out)
     elif P.m == 3:
@@ -145,7 +139,7 @@ cdef int contribute(Workspace ws, Points* P, const double* ref, bint ignore_domi
         front.rows, front.n = <int32_t*>ws.take(P.n, sizeof(int32_t)), P.n
         memcpy(front.rows, P.rows, P.n * sizeof(int32_t))
         keep_front(ws, &front, False)
-        run_tasks(ws, measure_point, &job, front.n, front.n >= POINTS_WORTH_THREADS)
+        run_tasks(ws, measure_point, &job, front.n)
     for i in range(P.n):
         if isnan(out[P.rows[i]]):  # only an overflow gives NaN
             out[P.rows[i]] = INFINITY

@@ -34,7 +34,6 @@ cdef dict COSTS = {
 
 cdef enum:
     QUERIES_PER_TASK = 32
-    WORK_WORTH_THREADS = 10_000_000
 
 
 cdef struct Job:
@@ -79,10 +78,8 @@ def least_costs(F, queries, str cost, int threads, bint simd=True):
     read_job(ws, F, queries, &job)
     job.cost = COSTS[cost]
     result = new_vector(job.Q.n, FLOAT, <void**>&job.out)
-    cdef double work = <double>job.tiles.count * TILE * job.Q.n * job.Q.m
     with nogil:
-        run_tasks(ws, answer_queries, &job, (job.Q.n + QUERIES_PER_TASK - 1) // QUERIES_PER_TASK,
-                  work >= WORK_WORTH_THREADS)
+        run_tasks(ws, answer_queries, &job, (job.Q.n + QUERIES_PER_TASK - 1) // QUERIES_PER_TASK)
     return result
 
 

@@ -31,8 +31,9 @@ static inline int intersect_portable(const Bitset *table, ptrdiff_t height, ptrd
 }
 
 static inline ptrdiff_t first_within_portable(const int16_t *columns, ptrdiff_t stride, int m,
-                                              const int16_t *limit, ptrdiff_t start) {
-    for (;; start += 16) {
+                                              const int16_t *limit, ptrdiff_t start,
+                                              ptrdiff_t stop) {
+    for (; start < stop; start += 16) {
         int16_t outside[16] = {0}, all_outside = 1;
         for (int j = 0; j < m; j++)
             for (int k = 0; k < 16; k++) outside[k] |= columns[j * stride + start + k] > limit[j];
@@ -41,6 +42,7 @@ static inline ptrdiff_t first_within_portable(const int16_t *columns, ptrdiff_t 
             for (int k = 0; k < 16; k++)
                 if (!outside[k]) return start + k;
     }
+    return stop;
 }
 
 static inline ptrdiff_t merge_row_portable(double *rows, ptrdiff_t count, ptrdiff_t m) {
@@ -80,8 +82,8 @@ AVX2 int intersect_avx2(const Bitset *table, ptrdiff_t height, ptrdiff_t m, cons
 }
 
 AVX2 ptrdiff_t first_within_avx2(const int16_t *columns, ptrdiff_t stride, int m,
-                                 const int16_t *limit, ptrdiff_t start) {
-    for (;; start += 64) {
+                                 const int16_t *limit, ptrdiff_t start, ptrdiff_t stop) {
+    for (; start < stop; start += 64) {
         const __m256i zero = _mm256_setzero_si256();
         __m256i outside[4] = {zero, zero, zero, zero};
         uint64_t inside = 0;
@@ -99,6 +101,7 @@ AVX2 ptrdiff_t first_within_avx2(const int16_t *columns, ptrdiff_t stride, int m
         }
         if (inside) return start + lowest_bit(inside);
     }
+    return stop;
 }
 
 AVX2 ptrdiff_t merge_row_avx2(double *rows, ptrdiff_t count, ptrdiff_t m) {
@@ -131,11 +134,11 @@ static inline int intersect(int avx2, const Bitset *table, ptrdiff_t height, ptr
     return DISPATCH(intersect, avx2, table, height, m, levels, queries, count, found);
 }
 
-/* The first i >= start with columns[j][i] <= limit[j] for all j. One must exist, and the 63
-   entries after it must be readable. */
+/* The first i >= start with columns[j][i] <= limit[j] for all j, or else `stop`, which is a
+   multiple of 64 past `start`. The 63 entries after that i must be readable. */
 static inline ptrdiff_t first_within(int avx2, const int16_t *columns, ptrdiff_t stride, int m,
-                                     const int16_t *limit, ptrdiff_t start) {
-    return DISPATCH(first_within, avx2, columns, stride, m, limit, start);
+                                     const int16_t *limit, ptrdiff_t start, ptrdiff_t stop) {
+    return DISPATCH(first_within, avx2, columns, stride, m, limit, start, stop);
 }
 
 /* Merge rows[count] into the mutually nondominated rows before it; return their new number. */

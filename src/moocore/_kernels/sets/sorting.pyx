@@ -10,7 +10,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from .points cimport Points
+from .points cimport Points, point
 from .portability cimport highest_bit
 from .workspace cimport Workspace
 
@@ -18,6 +18,7 @@ cdef enum:
     INSERTION_SIZE = 24
     CACHED_SIZE = 32768  # larger inputs are first cut into PARTS that fit the cache
     PARTS = 256
+    SIZE_WORTH_THREADS = 150_000
     BUCKETS_PER_ITEM = 2
     LINEAR_DEPTH = 2
 
@@ -136,16 +137,35 @@ cdef void sort_into(Item* source, Item* target, int32_t* counts, Py_ssize_t n, i
     insertion_sort(target, n)
 
 
+cdef bint copy_if_monotone(const Points* P, Py_ssize_t column, Item* items) noexcept nogil:
+    """Fronts often come in order: rising in one objective and strictly falling in another."""
+    if P.n < 2:
+        return False
+    cdef Py_ssize_t i, n = P.n
+    cdef double value, last = point(P, 0)[column]
+    cdef bint falling = point(P, 1)[column] < last
+    for i in range(n):
+        value = point(P, i)[column]
+        if i and (value < last) != falling:
+            return False
+        items[n - 1 - i if falling else i] = Item(value, P.rows[i], 0)
+        last = value
+    return True
+
+
 cdef Item* sort_column(Workspace ws, const Points* P, Py_ssize_t column) except NULL nogil:
     """The values of one column in order, each with its row. Ties keep the order of the list."""
     cdef Py_ssize_t i, n = P.n, m = P.m
     cdef Item* items = <Item*>ws.take(n, sizeof(Item))
     cdef void* mark = ws.mark
+    if copy_if_monotone(P, column, items):
+        return items
     cdef Item* spare = <Item*>ws.take(n, sizeof(Item) + BUCKETS_PER_ITEM * sizeof(int32_t))
     for i in range(n):
         spare[i].value = P.data[P.rows[i] * m + column]
         spare[i].row = P.rows[i]
-    sort_into(spare, items, <int32_t*>(spare + n), n, 0, ws.threads)
+    sort_into(spare, items, <int32_t*>(spare + n), n, 0,
+              ws.threads if n >= SIZE_WORTH_THREADS else 1)
     ws.release(mark)
     ws.tick(16 * n)
     return items

@@ -13,13 +13,12 @@ from .dominance cimport keep_front
 from .points cimport Points, gather, keep_inside, list_rows, point, prune, read_points, read_vector
 from .simd cimport merge_row
 from .slots cimport Slots, insert_after, member_before, open_slots, remove_after
-from .sorting cimport Item, sort_column
+from .sorting cimport Item, reorder, sort_column, sort_rows
 from .workspace cimport Workspace, new_workspace, run_tasks
 
 cdef enum:
     FEW = 5  # points whose subsets are listed by unrolled code
     MOST_LISTED = 12
-    POINTS_WORTH_THREADS = 24
     MOST_MERGED = 512  # beyond this, sorting filters faster than comparing pairs
 
 
@@ -39,10 +38,8 @@ cdef double volume_3d(Workspace ws, Points* P, const double* ref) except -1 nogi
     cdef Py_ssize_t i, slot, before, following, n = P.n
     cdef double left, right, top, area, volume = 0
     cdef void* mark = ws.mark
-    cdef Item* items = sort_column(ws, P, 0)
     cdef Slots S
-    for i in range(n):
-        P.rows[i] = items[i].row
+    reorder(P, sort_column(ws, P, 0))
     ws.release(mark)
     cdef double* D = gather(ws, P)
     open_slots(ws, D, n, &S)
@@ -122,13 +119,11 @@ cdef int measure_slice(Workspace ws, void* job, Py_ssize_t task) except -1 nogil
 
 
 cdef double volume_by_slices(Workspace ws, Points* P, const double* ref) except? -1 nogil:
-    cdef Item* items = sort_column(ws, P, P.m - 1)
     cdef Slicing S = Slicing(P, ref, <double*>ws.take(P.n, sizeof(double)))
     cdef double volume = 0
     cdef Py_ssize_t i
-    for i in range(P.n):
-        P.rows[i] = items[i].row
-    run_tasks(ws, measure_slice, &S, P.n, P.n >= POINTS_WORTH_THREADS)
+    reorder(P, sort_column(ws, P, P.m - 1))
+    run_tasks(ws, measure_slice, &S, P.n)
     for i in range(P.n):
         volume += S.volumes[i]
     return volume
@@ -137,8 +132,7 @@ cdef double volume_by_slices(Workspace ws, Points* P, const double* ref) except?
 cdef double volume_of(Workspace ws, Points* P, const double* ref, bint filtered) except? -1 nogil:
     """The points are finite and below `ref`. Their list is spoilt."""
     cdef double least = ref[0]
-    cdef Py_ssize_t i
-    cdef Item* items
+    cdef Py_ssize_t i, before
     cdef double* scratch
     if P.m == 1:
         for i in range(P.n):
@@ -150,7 +144,13 @@ cdef double volume_of(Workspace ws, Points* P, const double* ref, bint filtered)
     # The limits on P.n below are where the measured costs cross.
     cdef Py_ssize_t most_listed = min(P.m + 3, MOST_LISTED)
     if not filtered and P.n > most_listed:
-        keep_front(ws, P, False)
+        before = P.n
+        prune(P)
+        # Boxes pass over dominated points, so what looks like a front is not worth filtering.
+        if P.m <= 5 and P.n == before:
+            reorder(P, sort_rows(ws, P))
+        else:
+            keep_front(ws, P, False)
     if P.n <= most_listed:
         scratch = <double*>ws.take(2 << P.n, sizeof(double))
         ws.tick(P.m << P.n)
@@ -158,9 +158,7 @@ cdef double volume_of(Workspace ws, Points* P, const double* ref, bint filtered)
     if P.m > MOST_BOX_OBJECTIVES or P.n < 3 * P.m - 8:
         return volume_by_slices(ws, P, ref)
     if filtered:
-        items = sort_column(ws, P, 0)
-        for i in range(P.n):
-            P.rows[i] = items[i].row
+        reorder(P, sort_column(ws, P, 0))
     return volume_by_boxes(ws, P, ref)
 
 

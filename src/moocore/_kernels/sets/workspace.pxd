@@ -1,4 +1,5 @@
 cimport cython
+from libc.stdint cimport int64_t
 
 
 @cython.final
@@ -6,7 +7,7 @@ cdef class Workspace:
     cdef void* mark  # the newest allocation; each links to the one before
     cdef int threads
     cdef bint avx2
-    cdef Py_ssize_t work
+    cdef int64_t work, next_poll
     cdef long* cancelled
 
     cdef void* take(self, Py_ssize_t count, size_t size) except NULL nogil
@@ -18,5 +19,4 @@ cdef class Workspace:
 ctypedef int (*Task)(Workspace ws, void* job, Py_ssize_t index) except -1 nogil
 
 cdef Workspace new_workspace(int threads, bint simd)
-cdef int run_tasks(Workspace ws, Task task, void* job, Py_ssize_t count,
-                   bint worth_threads) except -1 nogil
+cdef int run_tasks(Workspace ws, Task task, void* job, Py_ssize_t count) except -1 nogil

@@ -3,6 +3,7 @@
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cython.parallel cimport prange
+from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
 
 from .portability cimport fetch_add, nap
@@ -12,6 +13,8 @@ cdef enum:
     LINK_BYTES = 16
     # Some tens of milliseconds: taking the GIL more often would stall behind other threads.
     WORK_BETWEEN_POLLS = 30_000_000
+    # On a busy machine, waking and joining a team can cost a time slice of the scheduler.
+    WORK_BEFORE_THREADS = 3_000_000
     NAP_WORK = 100_000
 
 
@@ -42,8 +45,8 @@ cdef class Workspace:
     cdef int tick(self, Py_ssize_t work) except -1 nogil:
         """Count work, very roughly in nanoseconds, and now and then let a signal end the call."""
         self.work += work
-        if self.work >= WORK_BETWEEN_POLLS:
-            self.work = 0
+        if self.work >= self.next_poll:
+            self.next_poll = self.work + WORK_BETWEEN_POLLS
             with gil:
                 PyErr_CheckSignals()
                 if self.cancelled != NULL and fetch_add(self.cancelled, 0):
@@ -58,7 +61,7 @@ cdef class Workspace:
 
 cdef Workspace new_workspace(int threads, bint simd):
     cdef Workspace ws = Workspace.__new__(Workspace)
-    ws.threads = max(threads, 1)
+    ws.threads, ws.next_poll = max(threads, 1), WORK_BETWEEN_POLLS
     ws.avx2 = simd and has_avx2()
     return ws
 
@@ -96,10 +99,11 @@ cdef void join_crew(Crew* crew, bint hears_signals) noexcept with gil:
         fetch_add(&crew.cancelled, 1)
 
 
-cdef int run_crew(Workspace ws, Task task, void* job, Py_ssize_t count) except -1 with gil:
+cdef int run_crew(Workspace ws, Task task, void* job, Py_ssize_t first,
+                  Py_ssize_t count) except -1 with gil:
     cdef list errors = []
-    cdef Crew crew = Crew(task, job, <void*>errors, ws.avx2, count, 0, 0, 0)
-    cdef int member, threads = min(ws.threads, count)
+    cdef Crew crew = Crew(task, job, <void*>errors, ws.avx2, count, first, first, 0)
+    cdef int member, threads = min(ws.threads, count - first)
     for member in prange(threads, nogil=True, num_threads=threads, schedule="static", chunksize=1):
         join_crew(&crew, member == 0)
     if errors:
@@ -107,13 +111,16 @@ cdef int run_crew(Workspace ws, Task task, void* job, Py_ssize_t count) except -
     return 0
 
 
-cdef int run_tasks(Workspace ws, Task task, void* job, Py_ssize_t count,
-                   bint worth_threads) except -1 nogil:
-    """Start `task` for each index below `count`, in order. The first error stops them all."""
+cdef int run_tasks(Workspace ws, Task task, void* job, Py_ssize_t count) except -1 nogil:
+    """Start `task` for each index below `count`, in order. The first error stops them all.
+
+    Other threads join in once the tasks' ticks show that the job is a long one.
+    """
     cdef Py_ssize_t index
-    if worth_threads and ws.threads > 1 and count > 1:
-        return run_crew(ws, task, job, count)
+    cdef int64_t before = ws.work
     for index in range(count):
+        if ws.threads > 1 and index + 1 < count and ws.work - before >= WORK_BEFORE_THREADS:
+            return run_crew(ws, task, job, index, count)
         task(ws, job, index)
     return 0
 
