@@ -91,7 +91,7 @@ def test_the_line_search_lowers_every_component():
     D, origins = descent_steps(G, 0.5), np.repeat(SOLUTION, 200, axis=0)
     walk = Y, objectives(Y), D, -3 * ones, 3 * ones, origins, objectives(origins), mu
     slopes = np.einsum("pjn,pn->pj", G, D)
-    Z, V, alpha = filled_search(objectives, *walk, start, slopes, ones, ones)
+    Z, V, alpha = filled_search(objectives, *walk, start, slopes, ones, ones, 0)
     assert (alpha > 0).mean() > 0.9 and ((alpha > 0) & (alpha < 1)).any()
     np.testing.assert_array_equal(Z, Y + alpha[:, None] * D)
     np.testing.assert_array_equal(V, objectives(Z))

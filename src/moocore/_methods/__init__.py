@@ -29,6 +29,7 @@ _MODULES = {
     "mosqp-l1": "mosqp",
     "ndsd": "ndsd",
     "dsd": "ndsd",
+    "omffm": "omffm",
 }
 NAMES = tuple(_MODULES)
 

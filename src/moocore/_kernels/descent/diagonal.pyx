@@ -23,7 +23,7 @@ def measure_stationarity(J, Z, lower, upper, sizes):
     """Returns each point's stationarity, its weights, and what each gradient was divided by.
 
     Stationarity is the length of the common descent step once each gradient is divided by the
-    larger of its objective's size and its norm over the variables that no bound holds.
+    larger of its objective's size and its norm over the variables that are not on a bound.
     """
     check_shapes(J, Z, lower, upper, len(sizes))
     cdef const double[:, :, ::1] gradients = J
@@ -54,7 +54,7 @@ cdef double unpinned_norm(const MinNorm* problem, const double* g) noexcept nogi
     cdef double total = 0
     cdef Py_ssize_t j
     for j in range(problem.n):
-        if (problem.lower[j] if g[j] > 0 else problem.upper[j]) != 0:
+        if problem.lower[j] < 0 < problem.upper[j]:
             total += g[j] * g[j]
     return sqrt(total)
 

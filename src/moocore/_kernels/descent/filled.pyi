@@ -22,4 +22,5 @@ def filled_search(
     slopes: Floats,
     stretch: Floats,
     units: Floats,
+    first: int,
 ) -> tuple[Floats, Floats, Floats]: ...

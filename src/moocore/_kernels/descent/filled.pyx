@@ -140,6 +140,7 @@ def descent_steps(const double[:, :, ::1] G, double length):
 cdef class FilledArmijo(Backtracking):
     cdef const double[:, ::1] origins, origin_values, start, slopes
     cdef const double[::1] mu, stretch, units
+    cdef Py_ssize_t first
 
     cdef bint accepts(
         self, Py_ssize_t point, double alpha, const double* z, const double* values
@@ -150,7 +151,7 @@ cdef class FilledArmijo(Backtracking):
             t = (z[j] - self.origins[point, j]) * self.stretch[j]
             squared += t * t
         for j in range(self.units.shape[0]):
-            t = (values[j] - self.origin_values[point, j]) / self.units[j]
+            t = (values[self.first + j] - self.origin_values[point, j]) / self.units[j]
             if not (
                 phi(t, self.mu[point]) - squared
                 <= self.start[point, j] + SIGMA * alpha * self.slopes[point, j]
@@ -160,21 +161,21 @@ cdef class FilledArmijo(Backtracking):
 
 
 def filled_search(
-    values, Z, V, D, lower, upper, origins, origin_values, mu, start, slopes, stretch, units
+    values, Z, V, D, lower, upper, origins, origin_values, mu, start, slopes, stretch, units, first
 ):
     """Backtrack along D until Armijo's rule holds for every Fill_j. Returns Z, V and alpha.
 
     `start` and `slopes` are Fill at Z and its slopes along D. Here s = (z - origin) * stretch and
-    t = (f - origin_values) / units.
+    t = (f - origin_values) / units, where f is the columns of V from `first` on.
     """
     if not (
         origins.shape == Z.shape == (len(mu), len(stretch))
         and origin_values.shape == start.shape == slopes.shape == (len(mu), len(units))
-        and len(units) <= V.shape[1]
+        and 0 <= first <= V.shape[1] - len(units)
     ):
         raise ValueError("the arrays must have a row for each walker")
     cdef FilledArmijo rule = FilledArmijo()
     rule.origins, rule.origin_values = origins, origin_values
     rule.start, rule.slopes = start, slopes
-    rule.mu, rule.stretch, rule.units = mu, stretch, units
+    rule.mu, rule.stretch, rule.units, rule.first = mu, stretch, units, first
     return rule.search(values, Z, V, D, lower, upper, 0.5, MOST_TRIALS)

@@ -1,0 +1,74 @@
+"""The one-parameter filled function method of Adhikary and Ansary (arXiv:2603.29338).
+
+1. A payoff table, from a global search on each objective, estimates the ideal and nadir vectors.
+2. Each start is given its own ray between them.
+3. The local phase takes it along that ray to a local solution.
+4. The global phase looks for a point that dominates that solution, and returns to 3 from there.
+
+It is a heuristic: that no better point was found does not prove a front global.
+"""
+
+import numpy as np
+
+from ..._points import Points
+from ..._pointsets.unchecked import nondominated_mask
+from ..._run import Run
+from .. import Method
+from ..local import Goal, restore
+from ..starts import first_points
+from .phases import global_phase, local_phase
+from .settings import Options
+from .spreading import spread_goal
+from .trigger import Trigger
+
+# Under tall ripples, a tolerance relative to the front's small range would be lost in rounding.
+_LEAST_SIZE = 0.05
+
+
+def solve(run: Run, options: Options) -> Points | None:
+    evaluator = run.evaluator
+    given, sample = first_points(run, run.n_points)
+    points = _feasible(run, Points.join([given, sample])[: max(run.n_points, len(given))])
+    if len(points) == 0:
+        return None
+    anchors = payoff_table(run, options, points)
+    ideal, nadir = anchors.F.min(axis=0), anchors.F.max(axis=0)
+    evaluator.rescale(np.maximum(nadir - ideal, _LEAST_SIZE * evaluator.sizes[: len(ideal)]))
+    goal = spread_goal(run, points, ideal, nadir)
+
+    local_phase(run, options, points, goal)
+    run.local_front = _front(points).F
+    global_phase(run, options, points, goal, Trigger(evaluator, options))
+    return _front(Points.join([points, anchors]))
+
+
+def payoff_table(run: Run, options: Options, sample: Points) -> Points:
+    """Efficient points, among them one that minimises each objective as far as could be found."""
+    evaluator, variables = run.evaluator, run.evaluator.variables
+    low, high, m = variables.sample_lower, variables.sample_upper, evaluator.layout.m
+    diagonal = _feasible(run, evaluator.points(np.array([low, (low + high) / 2, high])))
+    minimisers = []
+    for j in range(m):
+        starts = Points.join([diagonal, sample[sample.F[:, j].argmin(0, keepdims=True)]])
+        goal = Goal.weighted(np.tile(np.eye(m)[j], (len(starts), 1)))
+        local_phase(run, options, starts, goal)
+        global_phase(run, options, starts, goal, Trigger(evaluator, options, only=j))
+        minimisers.append(starts)
+    # A minimiser of one objective may be needlessly bad in the rest, and so inflate the nadir.
+    anchors = _front(Points.join(minimisers))
+    goal = Goal.capped(anchors.F / evaluator.sizes[:m])
+    local_phase(run, options, anchors, goal)
+    global_phase(run, options, anchors, goal, Trigger(evaluator, options))
+    return _front(anchors)
+
+
+def _feasible(run: Run, points: Points) -> Points:
+    restore(run, points)
+    return points[run.evaluator.feasible(points.V)]
+
+
+def _front(points: Points) -> Points:
+    return points[nondominated_mask(points.F)]
+
+
+METHODS = (Method("omffm", solve, Options),)

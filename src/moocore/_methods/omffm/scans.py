@@ -1,0 +1,85 @@
+"""The repair of the global phase: refine the valleys along lines, which a walk would step over."""
+
+import numpy as np
+
+from ..._arrays import Floats, Indices
+from ..._points import Points
+from ..._run import Run
+from ..valleys import (
+    Merit,
+    Valleys,
+    best_of_each,
+    blended_weights,
+    combine_moves,
+    coordinate_lines,
+    search_valleys,
+)
+from .settings import Options
+from .trigger import Trigger
+
+_OBLIQUE_LINES = 3
+
+
+def scan_coordinates(
+    run: Run, options: Options, origins: Points, trigger: Trigger
+) -> tuple[Points, Indices]:
+    owners, variables = coordinate_lines(*origins.Z.shape)
+    directions: Indices | Floats = variables
+    if run.evaluator.layout.q:
+        directions = _along_equalities(run, origins, np.eye(origins.Z.shape[1]))
+    merit, valleys = _dominating_floors(run, options, origins, trigger, owners, directions)
+    points, owners, _ = combine_moves(run, merit, valleys)
+    # Moves that each dominate need not do so together.
+    spoiled = ~trigger.fires(points.V, origins.V[owners])
+    singles = valleys.only(best_of_each(valleys.owners, valleys.gains))
+    points[spoiled] = singles.floors[np.searchsorted(singles.owners, owners[spoiled])]
+    return points, owners
+
+
+def scan_obliquely(
+    run: Run, options: Options, origins: Points, trigger: Trigger
+) -> tuple[Points, Indices]:
+    directions = random_directions(run, origins, _OBLIQUE_LINES)
+    if run.evaluator.layout.q:
+        directions = _along_equalities(run, origins, directions)
+    owners = np.repeat(np.arange(len(origins)), _OBLIQUE_LINES)
+    directions = directions.reshape(len(owners), -1)
+    _, valleys = _dominating_floors(run, options, origins, trigger, owners, directions)
+    best = valleys.only(best_of_each(valleys.owners, valleys.gains))
+    return best.floors, best.owners
+
+
+def random_directions(run: Run, origins: Points, count: int) -> Floats:
+    """(origins, count, n) unit vectors, turned inwards where an origin is on a bound."""
+    variables, Z = run.evaluator.variables, origins.Z[:, None]
+    D = run.rng.standard_normal((len(origins), count, variables.n))
+    D = np.where(np.where(D < 0, variables.lower, variables.upper) == Z, -D, D)
+    return D / np.linalg.norm(D, axis=2, keepdims=True)
+
+
+def _dominating_floors(
+    run: Run,
+    options: Options,
+    origins: Points,
+    trigger: Trigger,
+    owners: Indices,
+    directions: Indices | Floats,
+) -> tuple[Merit, Valleys]:
+    weights = np.zeros(origins.weights.shape)
+    weights[:, trigger.watched] = blended_weights(run.evaluator, origins)[:, trigger.watched]
+    merit = Merit(run.evaluator, origins, weights)
+    valleys = search_valleys(
+        run, merit, owners, directions, samples=options.samples, refined=options.valleys
+    )
+    run.end_round()
+    return merit, valleys.only(trigger.fires(valleys.floors.V, origins.V[valleys.owners]))
+
+
+def _along_equalities(run: Run, origins: Points, directions: Floats) -> Floats:
+    """Rows of directions for each origin in turn, projected on the equalities' tangent space."""
+    layout = run.evaluator.layout
+    normals = run.evaluator.jacobians(origins.Z, origins.V)[:, layout.m + layout.p :]
+    normals = np.nan_to_num(normals / np.linalg.norm(normals, axis=2, keepdims=True))
+    D = directions - directions @ np.linalg.pinv(normals) @ normals
+    D[np.abs(D) < 1e-9] = 0  # or a variable on its bound would cut the chord to nothing
+    return D.reshape(-1, D.shape[2])

@@ -1,0 +1,128 @@
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint, NonlinearConstraint
+
+import moocore
+from bench import suite
+
+PAPER = {"variant": "paper"}
+
+
+def omffm(fun, x0=None, **arguments):
+    return moocore.minimize(fun, x0, **{"method": "omffm", "seed": 0, "n_points": 12, **arguments})
+
+
+def ripples(y, centre, period):
+    return (y - centre) ** 2 + 1 - np.cos(2 * np.pi * (y - centre) / period)
+
+
+def rippled(X, period=0.137, zdt_like=True):
+    """The global Pareto set has every variable but the first at 0.37."""
+    g = ripples(X[:, 1:], 0.37, period).sum(axis=1)
+    return np.column_stack([X[:, 0] + (0 if zdt_like else g), 1 - X[:, 0] + g])
+
+
+def share_on_global_set(result):
+    return (np.abs(result.X[:, 1:] - 0.37).max(axis=1) < 1e-4).sum() / 12
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("DTLZ1", "DTLZ3", "ZDT4"),
+        suite.rippled("DTLZ1", 3, seed=101, period=0.07).name,
+        suite.rippled("DTLZ3", 2, seed=102, period=0.2).name,
+        suite.rippled("ZDT4", 2, seed=103).name,
+    ],
+)
+def test_it_reaches_the_global_front(name):
+    """`python -m bench.papers.escapes` does this for ten seeds and many more copies."""
+    problem = suite.problem(name)
+    result = omffm(problem, n_points=40)
+    assert len(result.X) >= 30
+    assert np.median(suite.distance_function(problem, result.X)) < 1e-4
+
+
+def test_both_fronts_are_on_the_result_in_the_users_signs():
+    common = {"bounds": [(0, 1)] * 6, "vectorized": True, "maximize": True}
+    result = omffm(lambda X: -rippled(X), **common)
+    np.testing.assert_allclose(result.F.sum(axis=1), -1, atol=1e-8)
+    assert moocore.is_nondominated(result.local_front, maximize=True).all()
+    assert result.local_front.sum(axis=1).max() < -1.01
+    assert "global" not in result.message
+    local = omffm(lambda X: -rippled(X), options={"max_escapes": 0}, **common)
+    assert local.nfev < result.nfev / 2 and local.F.sum(axis=1).min() < -1.01
+    assert omffm(rippled, method="ndsd", **common).local_front is None
+
+
+@pytest.mark.parametrize(
+    ("period", "zdt_like", "options", "escapes"),
+    [
+        (0.1, False, PAPER, True),  # the step happens to be the period
+        (0.137, False, PAPER, False),
+        (0.1, True, PAPER, False),  # the first objective never falls
+        (0.137, False, {}, True),
+        (0.137, True, {}, True),
+    ],
+)
+def test_the_printed_rules_escape_only_by_coincidence(period, zdt_like, options, escapes):
+    result = omffm(
+        rippled, args=(period, zdt_like), bounds=[(0, 1)] * 8, vectorized=True, options=options
+    )
+    assert share_on_global_set(result) >= 0.9 if escapes else share_on_global_set(result) <= 0.25
+
+
+@pytest.mark.parametrize("options", [PAPER, {"valleys": 0, "trials": 100}])
+def test_the_walk_alone_crosses_into_a_wide_basin(options):
+    def wells(X):
+        depth = (X[:, 1:] ** 2 - 1) ** 2 + 0.3 * X[:, 1:]
+        return (X[:, :1] - [-1, 1]) ** 2 + depth
+
+    x0 = np.column_stack([np.linspace(-1, 1, 24), np.ones(24)])
+    result = omffm(wells, x0, bounds=[(-2, 2)] * 2, vectorized=True, n_points=24, options=options)
+    assert len(result.X) >= 20 and (result.X[:, 1] < -1).all()
+
+
+def test_an_inequality_that_bars_the_best_basin_leaves_the_next():
+    barred = NonlinearConstraint(lambda X: (X[:, 1] - 0.35) ** 2, 0.15**2, np.inf)
+    result = omffm(rippled, bounds=[(0, 1)] * 4, constraints=barred, vectorized=True)
+    assert result.success and len(result.X) >= 10
+    np.testing.assert_allclose(np.median(result.X[:, 1:], axis=0), [0.507, 0.37, 0.37], atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    "tie",
+    [
+        LinearConstraint([0, 1, -1, 0], 0, 0),
+        NonlinearConstraint(lambda X: X[:, 1] ** 3 - X[:, 2] ** 3, 0, 0),
+    ],
+)
+def test_it_escapes_along_an_equality(tie):
+    result = omffm(rippled, bounds=[(0.1, 1)] * 4, constraints=tie, vectorized=True)
+    assert share_on_global_set(result) >= 0.8 and result.violation.max() < 1e-8
+
+
+def test_it_escapes_past_failed_points():
+    def fun(X):
+        return np.where(np.abs(X[:, 1:2] - 0.58) < 0.1, np.nan, rippled(X))
+
+    result = omffm(fun, bounds=[(0, 1)] * 4, vectorized=True)
+    assert result.nfail > 0 and share_on_global_set(result) >= 0.7
+
+
+@pytest.mark.parametrize("options", [{}, PAPER])
+def test_hard_cases_of_two_spheres(options):
+    def spheres(x):
+        return x @ x, (x - 1) @ (x - 1)
+
+    box = {"bounds": [(-2, 2)] * 2, "n_points": 5, "options": options}
+    unbounded = omffm(spheres, [3.0, -1.0], n_points=5, options=options)
+    assert unbounded.success and np.ptp(unbounded.X, axis=1).max() < 1e-4
+    infeasible = omffm(spheres, constraints=LinearConstraint([1, 1], 5), **box)
+    assert infeasible.status == "infeasible" and infeasible.X.tolist() == [[2, 2]]
+    for agreeing in (lambda x: [x @ x], lambda x: [x @ x, 2 * x @ x]):
+        np.testing.assert_allclose(omffm(agreeing, **box).X, [[0, 0]], atol=1e-4)
+    for budget in (1, 40, 300):
+        stopped = omffm(spheres, max_evals=budget, **box)
+        assert stopped.status == "max_evals" and stopped.nfev <= budget and len(stopped.X)
+    np.testing.assert_array_equal(omffm(spheres, **box).X, omffm(spheres, **box).X)
