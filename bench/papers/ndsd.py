@@ -76,10 +76,14 @@ def speed():
     rows = []
     for name, starts in (("JOS1", 100), ("JOS1", 1000), ("ellipsoids", 100)):
         seconds = race(name, starts)
-        ratios = [f"{seconds['plain'] / seconds[form]:.1f}" for form in ("vectorised", "per point")]
-        rows.append([name, starts, f"{1e3 * seconds['plain']:.1f}", *ratios])
-    header = ["Problem", "Starts", "Plain NumPy, ms", "Vectorised fun", "Per-point fun"]
-    write_table("ndsd-speed", header, rows, "How many times faster ours is, at n = 30.")
+        ratios = [
+            " / ".join(f"{seconds[peer] / seconds[form]:.1f}" for peer in ("plain", "plain paper"))
+            for form in ("vectorised", "per point")
+        ]
+        rows.append([name, starts, f"{1e3 * seconds['vectorised']:.1f}", *ratios])
+    header = ["Problem", "Starts", "Ours, ms", "Vectorised fun", "Per-point fun"]
+    note = "Speed-up at n = 30 over plain NumPy versions of the default / the printed algorithm."
+    write_table("ndsd-speed", header, rows, note)
 
 
 if __name__ == "__main__":

@@ -33,6 +33,38 @@ def plain_ndsd(fun, jac, x, eta=0.85, sigma=1e-4, tau_min=1e-4, tol=1e-12, max_i
     return path
 
 
+def plain_default(fun, jac, x, sizes, eta=0.85, sigma=1e-4, tau_min=1e-4, tol=1e-6, max_iter=500):
+    """The same for our default variant, with its stationarity test and a tau for each objective."""
+    J, C, Q, path = jac(x), fun(x), 1.0, [x]
+    tau = divisors = np.maximum(sizes, np.sqrt((J * J).sum(axis=1)))
+    for _ in range(max_iter):
+        v = _shortest(J / divisors[:, None])
+        if v @ v <= tol * tol:
+            break
+        d = -_shortest(J / tau[:, None])
+        required, alpha = -sigma * (d @ d) * tau, 1.0
+        for _ in range(60):
+            s = alpha * d
+            F = fun(x + s)
+            if (alpha * required + C >= F).all():
+                break
+            alpha /= 2
+        x, old = x + s, J
+        J = jac(x)
+        divisors = np.maximum(sizes, np.sqrt((J * J).sum(axis=1)))
+        tau = np.abs((J - old) @ s) / (s @ s)
+        tau = np.maximum(tau, max(tau_min, 0.01 * (tau / divisors).max()) * divisors)
+        C, Q = (eta * Q * C + F) / (eta * Q + 1), eta * Q + 1
+        path.append(x)
+    return path
+
+
+def _shortest(G):
+    edge = G[0] - G[1]
+    length = edge @ edge
+    return G[1] + (min(max(-(G[1] @ edge) / length, 0.0), 1.0) if length > 0 else 0.5) * edge
+
+
 def jos1(x):
     y = x - 2
     return np.array([x @ x, y @ y]) / len(x)
@@ -42,16 +74,19 @@ def jos1_jacobian(x):
     return np.array([x, x - 2]) * (2 / len(x))
 
 
-def race(name="JOS1", n_starts=100, clock=time.perf_counter, repeats=15):
-    """Best seconds of the plain version and of `minimize`, at n = 30 from the same starts.
+def race(name="JOS1", n_starts=100, clock=time.perf_counter, repeats=7):
+    """Best seconds of the plain versions and of `minimize`, at n = 30 from the same starts.
 
-    Returns {"plain", "vectorised", "per point"}; the last two are ours, by the form of `fun`.
+    The keys are "plain" (the algorithm that `minimize` runs), "plain paper" (the leaner printed
+    one), and for `minimize` itself "vectorised" and "per point", by the form of `fun`.
     """
     fun, jac, batch_fun, batch_jac = _functions(name)
     starts = np.random.default_rng(0).random((n_starts, 30))
     common = {"method": "ndsd", "n_points": n_starts, "seed": 0}
+    sizes = np.ptp(batch_fun(starts), axis=0)
     runners = {
-        "plain": lambda: [plain_ndsd(fun, jac, x) for x in starts],
+        "plain": lambda: [plain_default(fun, jac, x, sizes) for x in starts],
+        "plain paper": lambda: [plain_ndsd(fun, jac, x) for x in starts],
         "vectorised": lambda: moocore.minimize(
             batch_fun, starts, jac=batch_jac, vectorized=True, **common
         ),

@@ -48,7 +48,12 @@ class Points:
         return len(self.Z)
 
     def __getitem__(self, rows: Indices | Mask | slice) -> "Points":
-        return Points(self.Z[rows], self.V[rows], self.stationarity[rows], self.weights[rows])
+        arrays = self.Z, self.V, self.stationarity, self.weights
+        if isinstance(rows, slice):
+            return Points(*[array[rows] for array in arrays])
+        # `take` is several times faster than indexing when rows are short.
+        chosen = rows.nonzero()[0] if rows.dtype == bool else rows
+        return Points(*[array.take(chosen, 0) for array in arrays])
 
     def __setitem__(self, rows: Indices | Mask | slice, other: "Points") -> None:
         self.Z[rows], self.V[rows] = other.Z, other.V

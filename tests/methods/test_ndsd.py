@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import LinearConstraint
 
 import moocore
-from bench.papers.plain_ndsd import plain_ndsd
+from bench.papers.plain_ndsd import plain_default, plain_ndsd
 from bench.suite import problem as named_problem
 from bench.suite import set_distance
 from moocore._methods.ndsd import MonotoneOptions, Options, iterates
@@ -99,6 +99,16 @@ def test_the_paper_variant_follows_the_plain_version(open_run, name, eta):
         shared = min(len(ours), len(plain), 8)
         assert shared > 1
         np.testing.assert_allclose(ours[:shared], plain[:shared], atol=1e-8)
+
+
+@pytest.mark.parametrize("name", ["SP1", "PNR"])
+def test_the_default_variant_follows_its_plain_version(open_run, name):
+    problem = moocore.problems.get(name)
+    for x0 in uniform(-1, 1, 5, 2):  # where the scaled variables are the user's
+        run, start = open_run(problem.fun, [x0], jac=problem.jac)
+        ours = [iterate.points.Z[0] for iterate in iterates(run, start, Options())]
+        plain = plain_default(problem.fun, problem.jac, x0, run.evaluator.sizes)
+        np.testing.assert_allclose(ours, plain, atol=1e-7)
 
 
 def test_rows_are_started_from_exactly_and_one_point_is_joined_by_a_sample():

@@ -17,24 +17,33 @@ def unscale(
 ):
     """x = offset + scale z in the free variables, held within [lb, ub]; the rest are at lb."""
     cdef Py_ssize_t p, i, j, n = free.shape[0], full = lb.shape[0]
-    cdef double z, x
     if Z.shape[1] != n:
         raise ValueError(f"Z must have {n} columns")
     result = np.empty((Z.shape[0], full))
     cdef double[:, ::1] X = result
     with nogil:
         for p in range(Z.shape[0]):
-            if n < full:
-                for j in range(full):
-                    X[p, j] = lb[j]
+            if n == full:  # without the indirection, the compiler vectorises the loop
+                for i in range(n):
+                    X[p, i] = held(Z[p, i], offset[i], scale[i], lower[i], upper[i], lb[i], ub[i])
+                continue
+            for j in range(full):
+                X[p, j] = lb[j]
             for i in range(n):
                 j = free[i]
-                z = Z[p, i]
-                x = offset[i] + scale[i] * z
-                # Written so that a NaN also ends on a bound.
-                x = x if z > lower[i] and x > lb[j] else lb[j]
-                X[p, j] = ub[j] if z >= upper[i] or x > ub[j] else x
+                X[p, j] = held(Z[p, i], offset[i], scale[i], lower[i], upper[i], lb[j], ub[j])
     return result
+
+
+cdef inline double held(
+    double z, double offset, double scale, double lower, double upper, double lb, double ub
+) noexcept nogil:
+    # Written so that a NaN also ends on a bound.
+    cdef double x = offset + scale * z
+    x = x if x > lb else lb
+    x = x if x < ub else ub
+    x = x if z > lower else lb
+    return ub if z >= upper else x
 
 
 def place_values(double[:, ::1] V, const double[:, :] source, route):

@@ -16,20 +16,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, Mask
 from .._kernels.descent.diagonal import (
     armijo_search,
     directions,
     measure_stationarity,
+    own_tau,
     secant_curvatures,
+    shared_tau,
 )
 from .._points import Points
 from .._run import Run
 from . import Method
 from .options import choice, count, number
 from .starts import first_points
-
-_FLATTEST = 1e-2  # the least ratio between two scaled tau_i of one point
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Iterate:
 
     points: Points
     C: Floats
-    continuing: np.ndarray
+    continuing: Mask
 
 
 def solve(run: Run, options: MonotoneOptions) -> Points:
@@ -97,25 +97,13 @@ def iterates(run: Run, starts: Points, options: MonotoneOptions) -> Iterator[Ite
         if continuing.any():
             curvatures = secant_curvatures(J, Z, old_Z, slopes, alpha)
             if unit is None:
-                tau = _own_tau(curvatures, divisors, options.tau_min)
+                tau = own_tau(curvatures, divisors, options.tau_min)
             else:
-                tau = _shared_tau(curvatures, shares, options.tau_min * unit)
+                tau = shared_tau(curvatures, shares, options.tau_min * unit)
         # This form of (eta Q C + F) / (eta Q + 1) keeps F <= C in spite of rounding.
         F, Q = V[:, : len(sizes)], eta * Q + 1
         C = F + (1 - 1 / Q) * (C - F)
     yield Iterate(Points(Z, V, stationarity, weights), C, continuing)
-
-
-def _own_tau(curvatures: Floats, divisors: Floats, least: float) -> Floats:
-    """Negative curvature still tells how far a gradient can be trusted, so its size is used."""
-    scaled = np.abs(curvatures) / divisors
-    floor = np.fmax(_FLATTEST * scaled.max(axis=1, keepdims=True), least)
-    return np.fmax(scaled, floor) * divisors
-
-
-def _shared_tau(curvatures: Floats, shares: Floats, least: float) -> Floats:
-    tau = np.fmax((shares * curvatures).sum(axis=1, keepdims=True), least)
-    return np.repeat(tau, curvatures.shape[1], axis=1)
 
 
 def _starts(run: Run) -> Points:

@@ -76,11 +76,12 @@ cdef inline bint place(
 ) noexcept nogil:
     """Set trial = z + alpha d, exactly on the bounds that it reaches. Returns whether it moved."""
     cdef Py_ssize_t j
-    cdef double move
+    cdef double move, low, high, moved
     for j in range(n):
-        move = alpha * d[j]
-        trial[j] = lower[j] if move <= lower[j] - z[j] else z[j] + move
-        trial[j] = upper[j] if move >= upper[j] - z[j] else trial[j]
+        move, low, high = alpha * d[j], lower[j], upper[j]
+        moved = z[j] + move
+        moved = low if move <= low - z[j] else moved
+        trial[j] = high if move >= high - z[j] else moved
     for j in range(n):
         if fabs(trial[j] - z[j]) > RESOLUTION * fabs(z[j]):
             return True

@@ -1,16 +1,17 @@
 """The steps of diagonal steepest descent. J is (points, m, n); tau and C are (points, m)."""
 
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY, fabs, sqrt
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 import numpy as np
 
-from ..vectors cimport dot, set_scaled
+from ..vectors cimport dot, fill
 from .backtracking cimport Backtracking
-from .min_norm cimport MinNorm, centre_box, open_min_norm, solve_min_norm
+from .min_norm cimport MinNorm, common_descent, open_min_norm
 
 cdef Py_ssize_t MOST_TRIALS = 60
+cdef double FLATTEST = 1e-2  # the least ratio between two scaled tau of one point
 
 
 cdef check_shapes(J, Z, lower, upper, Py_ssize_t objectives):
@@ -33,16 +34,22 @@ def measure_stationarity(J, Z, lower, upper, sizes):
     results = np.empty(count), np.empty((count, m)), np.empty((count, m))
     cdef double[::1] lengths = results[0]
     cdef double[:, ::1] weights = results[1], divisors = results[2]
+    cdef const double* g
+    cdef double squared
+    cdef bint inner
     cdef MinNorm problem
     cdef void* block = open_min_norm(&problem, m, n)
     with nogil:
         for p in range(count):
-            centre_box(&problem, &z[p, 0], &low[0], &high[0])
+            inner = is_inner(&z[p, 0], &low[0], &high[0], n)
             for i in range(m):
-                divisors[p, i] = max(size[i], unpinned_norm(&problem, &gradients[p, i, 0]))
-                set_scaled(problem.G + i * n, 1 / divisors[p, i], &gradients[p, i, 0], n)
+                g = &gradients[p, i, 0]
+                squared = dot(g, g, n) if inner else unpinned_dot(g, &z[p, 0], &low[0], &high[0], n)
+                divisors[p, i] = max(size[i], sqrt(squared))
             lengths[p] = INFINITY
-            if solve_min_norm(&problem):
+            if common_descent(
+                &problem, &gradients[p, 0, 0], &divisors[p, 0], &z[p, 0], &low[0], &high[0]
+            ):
                 lengths[p] = sqrt(dot(problem.d, problem.d, n))
             for i in range(m):
                 weights[p, i] = problem.weights[i] / divisors[p, i]
@@ -50,13 +57,25 @@ def measure_stationarity(J, Z, lower, upper, sizes):
     return results
 
 
-cdef double unpinned_norm(const MinNorm* problem, const double* g) noexcept nogil:
+cdef inline bint is_inner(
+    const double* z, const double* lower, const double* upper, Py_ssize_t n
+) noexcept nogil:
+    cdef Py_ssize_t j
+    for j in range(n):
+        if not lower[j] < z[j] < upper[j]:
+            return False
+    return True
+
+
+cdef double unpinned_dot(
+    const double* g, const double* z, const double* lower, const double* upper, Py_ssize_t n
+) noexcept nogil:
     cdef double total = 0
     cdef Py_ssize_t j
-    for j in range(problem.n):
-        if problem.lower[j] < 0 < problem.upper[j]:
+    for j in range(n):
+        if lower[j] < z[j] < upper[j]:
             total += g[j] * g[j]
-    return sqrt(total)
+    return total
 
 
 def directions(J, Z, lower, upper, tau):
@@ -77,10 +96,9 @@ def directions(J, Z, lower, upper, tau):
     cdef void* block = open_min_norm(&problem, m, n)
     with nogil:
         for p in range(count):
-            centre_box(&problem, &z[p, 0], &low[0], &high[0])
-            for i in range(m):
-                set_scaled(problem.G + i * n, 1 / curvature[p, i], &gradients[p, i, 0], n)
-            solve_min_norm(&problem)
+            common_descent(
+                &problem, &gradients[p, 0, 0], &curvature[p, 0], &z[p, 0], &low[0], &high[0]
+            )
             memcpy(&D[p, 0], problem.d, n * sizeof(double))
             for i in range(m):
                 weights[p, i] = problem.weights[i]
@@ -149,4 +167,39 @@ def secant_curvatures(J, Z, old_Z, slopes, alpha):
             squared = dot(&s[0], &s[0], n)
             for i in range(out.shape[1] if squared > 0 else 0):
                 out[p, i] = (dot(&s[0], &gradients[p, i, 0], n) - length[p] * slope[p, i]) / squared
+    return result
+
+
+def own_tau(const double[:, ::1] curvatures, const double[:, ::1] divisors, double least):
+    """A tau for each objective: the size of its curvature, but at least `least` times its divisor.
+
+    Negative curvature still tells how far a gradient can be trusted. A far smaller tau than the
+    other objectives' would ask for a fall too slight to measure, so the ratio is limited.
+    """
+    cdef Py_ssize_t p, i, m = curvatures.shape[1]
+    cdef double floor
+    if divisors.shape[0] != curvatures.shape[0] or divisors.shape[1] != m:
+        raise ValueError("curvatures and divisors must have one shape")
+    result = np.empty((curvatures.shape[0], m))
+    cdef double[:, ::1] tau = result
+    with nogil:
+        for p in range(tau.shape[0]):
+            floor = least
+            for i in range(m):
+                floor = max(floor, FLATTEST * fabs(curvatures[p, i]) / divisors[p, i])
+            for i in range(m):
+                tau[p, i] = max(floor * divisors[p, i], fabs(curvatures[p, i]))
+    return result
+
+
+def shared_tau(const double[:, ::1] curvatures, const double[:, ::1] weights, double least):
+    """The paper's one tau, repeated for each objective: the weighted curvature, or `least`."""
+    cdef Py_ssize_t p, m = curvatures.shape[1]
+    if weights.shape[0] != curvatures.shape[0] or weights.shape[1] != m:
+        raise ValueError("curvatures and weights must have one shape")
+    result = np.empty((curvatures.shape[0], m))
+    cdef double[:, ::1] tau = result
+    with nogil:
+        for p in range(tau.shape[0]):
+            fill(&tau[p, 0], max(least, dot(&curvatures[p, 0], &weights[p, 0], m)), m)
     return result

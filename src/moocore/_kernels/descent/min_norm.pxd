@@ -19,7 +19,12 @@ cdef struct MinNorm:
 
 
 cdef void* open_min_norm(MinNorm* problem, Py_ssize_t m, Py_ssize_t n) except NULL
-cdef void centre_box(
-    MinNorm* problem, const double* z, const double* lower, const double* upper
+cdef bint common_descent(
+    MinNorm* problem,
+    const double* J,
+    const double* divisors,
+    const double* z,
+    const double* lower,
+    const double* upper,
 ) noexcept nogil
 cdef bint solve_min_norm(MinNorm* problem) noexcept nogil

@@ -45,12 +45,45 @@ cdef void* open_min_norm(MinNorm* problem, Py_ssize_t m, Py_ssize_t n) except NU
     return arena.base
 
 
-cdef void centre_box(
-    MinNorm* problem, const double* z, const double* lower, const double* upper
+cdef bint common_descent(
+    MinNorm* problem,
+    const double* J,
+    const double* divisors,
+    const double* z,
+    const double* lower,
+    const double* upper,
 ) noexcept nogil:
-    cdef Py_ssize_t j
-    for j in range(problem.n):
+    """Solve for the rows of J over their divisors, and the box around z."""
+    cdef Py_ssize_t i, j, n = problem.n
+    if problem.m == 2 and nearest_on_segment(problem, J, divisors):
+        for j in range(n):
+            if not lower[j] - z[j] <= problem.d[j] <= upper[j] - z[j]:
+                break
+        else:
+            return True
+    for j in range(n):
         problem.lower[j], problem.upper[j] = lower[j] - z[j], upper[j] - z[j]
+    for i in range(problem.m):
+        set_scaled(problem.G + i * n, 1 / divisors[i], J + i * n, n)
+    return solve_min_norm(problem)
+
+
+cdef inline bint nearest_on_segment(
+    MinNorm* problem, const double* J, const double* divisors
+) noexcept nogil:
+    """The closed form for two gradients and no box. Returns false if it breaks down."""
+    cdef Py_ssize_t j, n = problem.n
+    cdef double a = 1 / divisors[0], b = 1 / divisors[1], cross = dot(J, J + n, n) * a * b
+    cdef double first = max(dot(J + n, J + n, n) * b * b - cross, 0.0)
+    cdef double second = max(dot(J, J, n) * a * a - cross, 0.0)
+    cdef double* d = problem.d
+    if not 0 < first + second < INFINITY:
+        return False
+    problem.weights[0], problem.weights[1] = first / (first + second), second / (first + second)
+    a, b = -a * problem.weights[0], -b * problem.weights[1]
+    for j in range(n):
+        d[j] = a * J[j] + b * J[n + j]
+    return True
 
 
 cdef bint solve_min_norm(MinNorm* problem) noexcept nogil:
