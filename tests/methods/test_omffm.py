@@ -43,6 +43,13 @@ def test_it_reaches_the_global_front(name):
     assert np.median(suite.distance_function(problem, result.X)) < 1e-4
 
 
+@pytest.mark.parametrize("name", ["Lovison3", "Lovison4", "EX005", "MOP3"])
+def test_the_payoff_table_finds_both_ends(name):
+    front = suite.reference_front(name)
+    misses = omffm(suite.problem(name)).F.min(axis=0) - front.min(axis=0)
+    assert (misses < 1e-3 * np.ptp(front, axis=0)).all()
+
+
 def test_both_fronts_are_on_the_result_in_the_users_signs():
     common = {"bounds": [(0, 1)] * 6, "vectorized": True, "maximize": True}
     result = omffm(lambda X: -rippled(X), **common)

@@ -32,9 +32,12 @@ def local_phase(run: Run, options: Options, points: Points, goal: Goal) -> None:
 
 
 def _descend_inside(run: Run, options: Options, points: Points, goal: Goal, memory: Floats) -> None:
+    """A point that ends infeasible or above a cap goes back. Caps can be lost at a minimiser of one
+    objective, where its gradient vanishes and so says nothing of the cap."""
     before = points[np.arange(len(points))]
     descend(run, points, goal, _settings(run, options), memory)
-    lost = ~run.evaluator.feasible(points.V)
+    excess = points.F / run.evaluator.sizes[: run.evaluator.layout.m] - goal.a
+    lost = ~run.evaluator.feasible(points.V) | ((excess > _SETTLE) & (goal.r == 0)).any(axis=1)
     points[lost] = before[lost]
 
 
