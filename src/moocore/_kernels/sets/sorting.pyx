@@ -15,7 +15,7 @@ from .portability cimport highest_bit
 from .workspace cimport Workspace
 
 cdef enum:
-    INSERTION_SIZE = 24
+    INSERTION_SIZE = 31  # all ones in binary, so that an OR of counts can stand for their maximum
     CACHED_SIZE = 32768  # larger inputs are first cut into PARTS that fit the cache
     PARTS = 256
     SIZE_WORTH_THREADS = 150_000
@@ -76,17 +76,17 @@ cdef bint scatter(const Item* source, Item* target, Py_ssize_t n, int32_t* count
                   Py_ssize_t buckets) noexcept nogil:
     """Order by bucket, leaving each bucket's end in `counts`; return whether one is crowded."""
     cdef Py_ssize_t i
-    cdef int32_t count, start = 0, largest = 0
-    for i in range(buckets):
-        count = counts[i]
-        counts[i] = start
-        start += count
-        largest = max(largest, count)
+    cdef int32_t even, odd, start = 0, bits = 0
+    for i in range(0, buckets, 2):  # their number is even, and pairs halve the chain of additions
+        even, odd = counts[i], counts[i + 1]
+        counts[i], counts[i + 1] = start, start + even
+        start += even + odd
+        bits |= even | odd
     for i in range(n):
         start = counts[source[i].tag]
         counts[source[i].tag] = start + 1
         target[start] = source[i]
-    return largest > INSERTION_SIZE
+    return bits > INSERTION_SIZE
 
 
 cdef void sort_in_place(Item* items, Item* spare, int32_t* counts, Py_ssize_t n,
