@@ -146,6 +146,20 @@ def test_it_backs_away_from_failures():
     assert np.ptp(result.X[result.converged], axis=1).max() < 1e-4
 
 
+def test_a_small_budget_is_spent_on_fewer_starts():
+    jos1 = moocore.problems.get("JOS1", n_var=10)
+    result = moocore.minimize(jos1, jac="2-point", method="ndsd", max_evals=600, seed=0)
+    assert result.success and result.nfev <= 600 and len(result.X) > 1
+
+
+@pytest.mark.parametrize("method", ["ndsd", "omffm"])
+def test_a_jacobian_that_comes_with_the_values_changes_nothing(method):
+    sp1 = moocore.problems.get("SP1")
+    common = {"bounds": sp1.bounds, "vectorized": True, "method": method, "n_points": 5, "seed": 0}
+    paired = moocore.minimize(lambda X: (sp1.fun(X), sp1.jac(X)), jac=True, **common)
+    np.testing.assert_array_equal(paired.X, moocore.minimize(sp1.fun, jac=sp1.jac, **common).X)
+
+
 def test_running_out_of_iterations_is_no_success():
     problem = named_problem("Quadratic(condition=1000)")
     result = moocore.minimize(problem, method="ndsd", seed=0, options={"max_iter": 3})

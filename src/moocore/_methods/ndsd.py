@@ -31,6 +31,8 @@ from . import Method
 from .options import choice, count, number
 from .starts import first_points
 
+_PLANNED_ITERATIONS = 10  # for each start, when a budget limits their number
+
 
 @dataclass(frozen=True)
 class MonotoneOptions:
@@ -107,15 +109,17 @@ def iterates(run: Run, starts: Points, options: MonotoneOptions) -> Iterator[Ite
 
 
 def _starts(run: Run) -> Points:
-    """The rows of x0 if it has rows; otherwise x0 and a sample, `n_points` in all."""
+    """The rows of x0 if it has rows; otherwise x0 and a sample, `n_points` if affordable."""
     evaluator = run.evaluator
     _refuse_constraints(bool(evaluator.model.constraints))
     only_given = evaluator.variables.starts_are_rows
-    given, sample = first_points(run, 0 if only_given else run.n_points)
+    affordable = evaluator.remaining / (_PLANNED_ITERATIONS * (1 + evaluator.jacobian_cost))
+    wanted = max(int(min(run.n_points, affordable)), 1)
+    given, sample = first_points(run, 0 if only_given else wanted)
     _refuse_constraints(evaluator.layout.size > evaluator.layout.m)
     if only_given and len(given):
         return given
-    return Points.join([given, sample])[: run.n_points]
+    return Points.join([given, sample])[:wanted]
 
 
 def _refuse_constraints(present: bool) -> None:
