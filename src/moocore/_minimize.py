@@ -130,7 +130,7 @@ def _solve(
                 return result("converged", _only_point(run))
             return result("converged", method.solve(run, settings))
         except Stop as stop:
-            return result(stop.status)
+            return result(stop.status, stop.front)
         except BaseException as error:
             error.__dict__["partial_result"] = result("error")
             raise

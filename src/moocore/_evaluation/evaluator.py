@@ -25,11 +25,11 @@ _CENTRAL_ABOVE = 1e-10  # noise at which forward differences become too coarse
 
 
 class Stop(Exception):
-    """Ends a run early; `status` says why."""
+    """Ends a run early; `status` says why. Without a `front`, the best points seen are reported."""
 
-    def __init__(self, status: str):
+    def __init__(self, status: str, front: Points | None = None):
         super().__init__(status)
-        self.status = status
+        self.status, self.front = status, front
 
 
 class Evaluator:
@@ -152,7 +152,7 @@ class Evaluator:
         """Take the objectives' sizes from their ranges on a front, where they have any."""
         m, sizes = self.layout.m, self.sizes.copy()
         least = np.maximum(_LEAST_RANGE * self._sampled_sizes[:m], 100 * self.noise[:m])
-        sizes[:m] = np.where(ranges > least, ranges, sizes[:m])
+        sizes[:m] = np.where(ranges > least, ranges, self._sampled_sizes[:m])
         self._resize(sizes)
 
     def _resize(self, sizes: Floats) -> None:

@@ -20,6 +20,7 @@ def typical_sizes(V: Floats, m: int) -> Floats:
     count = len(V)
     ordered = np.sort(V[:, :m], axis=0)
     spread = 2 * (ordered[(3 * count) // 4] - ordered[count // 4])
+    spread = np.maximum(spread, 1e-4 * (ordered[-1] - ordered[0]))
     for fallback in (ordered[-1] - ordered[0], np.abs(ordered[0])):
         spread = np.where(spread > 0, spread, fallback)
     magnitudes = np.sort(np.abs(V[:, m:]), axis=0)

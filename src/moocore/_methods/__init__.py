@@ -24,7 +24,7 @@ class Method:
 
 # Modules are imported on first use, and list their methods in METHODS.
 _MODULES = {
-    "auto": "mosqp",
+    "auto": "auto",
     "mosqp": "mosqp",
     "mosqp-l1": "mosqp",
     "ndsd": "ndsd",

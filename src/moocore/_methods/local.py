@@ -6,12 +6,13 @@ where f, g and h are in units of their typical sizes. An infinite a leaves an ob
 comparison, and an r of zero makes a its cap. With no positive r there is no t.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Indices, Mask
+from .._arrays import Floats, Indices
 from .._evaluation.evaluator import FEASIBLE, Stop
 from .._kernels.sqp.curvature import inherit
 from .._kernels.sqp.directions import find_directions
@@ -24,36 +25,43 @@ from .._threads import thread_count
 _DENSE_VARIABLES = 128
 _DENSE_FLOATS = 1 << 24  # for the Hessians of one population
 _PAIRS = 8
+_REACH = 0.5
+_TIE_BREAK = 1e-5  # a weight on every objective, so that none is left higher than it need be
 
 
 @dataclass(frozen=True, slots=True)
 class Goal:
-    """The subproblems, one row per point."""
+    """The subproblems, one row per point. `reach` limits the first step in each variable."""
 
     w: Floats
     a: Floats
     r: Floats
+    reach: Floats
 
     @classmethod
-    def weighted(cls, w: Floats) -> "Goal":
-        return cls(np.ascontiguousarray(w), np.full(w.shape, np.inf), np.zeros(w.shape))
+    def weighted(cls, w: Floats, reach: Floats | float = _REACH) -> "Goal":
+        return cls._filled(w.shape, w, np.inf, 0.0, reach)
 
     @classmethod
     def capped(cls, caps: Floats) -> "Goal":
         """Lower the sum of the objectives while none exceeds its cap."""
-        return cls(np.ones(caps.shape), np.ascontiguousarray(caps), np.zeros(caps.shape))
+        return cls._filled(caps.shape, 1.0, caps, 0.0, _REACH)
 
     @classmethod
-    def aimed(cls, a: Floats, r: Floats | float = 1.0, w: float = 1e-5) -> "Goal":
+    def aimed(cls, a: Floats, r: Floats | float = 1.0, reach: Floats | float = _REACH) -> "Goal":
         """Reach the front along a + t r: the subproblem of Pascoletti and Serafini."""
-        return cls(np.full(a.shape, w), np.ascontiguousarray(a), np.full(a.shape, r))
+        return cls._filled(a.shape, _TIE_BREAK, a, r, reach)
 
     @classmethod
-    def join(cls, *goals: "Goal") -> "Goal":
-        return cls(*(np.concatenate([getattr(goal, name) for goal in goals]) for name in "war"))
+    def _filled(cls, shape: tuple[int, ...], *parts: Floats | float) -> "Goal":
+        goal = cls(np.empty(shape), np.empty(shape), np.empty(shape), np.empty(shape[0]))
+        goal.w[:], goal.a[:], goal.r[:], goal.reach[:] = parts
+        return goal
 
-    def __getitem__(self, rows: Indices | Mask | slice) -> "Goal":
-        return Goal(self.w[rows], self.a[rows], self.r[rows])
+    @classmethod
+    def join(cls, goals: Sequence["Goal"]) -> "Goal":
+        parts = zip(*((goal.w, goal.a, goal.r, goal.reach) for goal in goals), strict=True)
+        return cls(*map(np.concatenate, parts))
 
 
 class Settings(NamedTuple):
@@ -61,7 +69,7 @@ class Settings(NamedTuple):
     objective has weight and t is within `settle` of its least, or the subproblem's own residual
     is within `polish`.
 
-    `reach` limits the first step. Without `learn`, B stays as given. The rest are the constants of
+    Without `learn`, B stays as given. The rest are the constants of
     MOSQP: k, b and eps shape the low-order penalty, its weight starts at pi and grows by M, and a
     line search shortens by A or more until Armijo's test with sigma holds.
     """
@@ -70,7 +78,6 @@ class Settings(NamedTuple):
     polish: float
     settle: float = np.inf
     max_iter: int = 100
-    reach: float = 0.5
     merit: Merit = Merit.EXACT
     learn: bool = True
     until_feasible: bool = False
@@ -104,6 +111,14 @@ def inherited_memory(run: Run, memory: Floats, parents: Indices, shares: Floats)
     return inherit(memory, parents, shares, run.evaluator.variables.n, _pairs(run) == 0)
 
 
+def scale_memory(run: Run, memory: Floats, factor: float) -> None:
+    """Bring curvature up to date, in place, after the scaled objectives have grown by `factor`."""
+    n, pairs = run.evaluator.variables.n, _pairs(run)
+    memory[:, 0] *= factor
+    for start in range(2 + n, memory.shape[1], 2 * n) if pairs else (2,):
+        memory[:, start : start + (n if pairs else n * n)] *= factor
+
+
 def descend(
     run: Run,
     points: Points,
@@ -111,15 +126,15 @@ def descend(
     settings: Settings,
     memory: Floats | None = None,
     *,
-    spare: float = 0,
-) -> None:
+    spare: float | None = None,
+) -> bool:
     """Move `points`, in place, towards the solutions of their subproblems.
 
     `memory` holds their curvature, and is updated too. With `spare`, the descent ends quietly
-    when only that many evaluations are left.
+    when only that many evaluations are left, and returns false.
     """
     if len(points) == 0:
-        return
+        return True
     evaluator = run.evaluator
     if memory is None:
         memory = blank_memory(run, len(points))
@@ -127,13 +142,15 @@ def descend(
     try:
         for _ in range(4 * settings.max_iter + 30):
             rows = population.unexamined()
-            cost = evaluator.jacobian_cost
-            if spare and len(rows) * cost + population.moving > evaluator.remaining - spare:
-                break
-            if cost and len(rows) * cost > evaluator.remaining:
-                rows = rows[: int(evaluator.remaining // cost)]
-                if len(rows) == 0:
+            cost, left = evaluator.jacobian_cost, evaluator.remaining
+            if spare is not None:
+                left -= spare + population.moving
+            if left < len(rows) * cost:
+                rows = rows[: int(max(left, 0) // max(cost, 1))]
+                if len(rows) == 0 and spare is None:
                     raise Stop("max_evals")
+                if len(rows) == 0:
+                    return False
             if len(rows):
                 J = evaluator.jacobians(points.Z[rows], points.V[rows])
                 find_directions(population, rows, J)
@@ -145,6 +162,7 @@ def descend(
                 break
     finally:
         evaluator.history.add_examined(points[np.isfinite(points.stationarity)])
+    return True
 
 
 def restore(run: Run, points: Points, max_iter: int = 40) -> None:

@@ -123,5 +123,4 @@ def _prefer_converged(run: Run, front: Points) -> Points:
 METHODS = (
     Method("mosqp", partial(mosqp, merit=Merit.LOW_ORDER), Options),
     Method("mosqp-l1", partial(mosqp, merit=Merit.L1), Options),
-    Method("auto", partial(mosqp, merit=Merit.LOW_ORDER), Options),
 )

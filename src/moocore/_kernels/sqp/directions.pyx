@@ -10,7 +10,7 @@ from ..qp cimport QP, SOLVED
 from ..vectors cimport add_scaled, dot, fill, largest, set_scaled
 from .curvature cimport learn
 from .merit cimport (
-    excess, is_level, is_limit, level, merit, penalty_slope, violation, weigh_penalties,
+    excess, is_level, level, merit, penalty_slope, violation, weigh_penalties,
 )
 from .population cimport (
     DONE, LOW_ORDER, OPTIMISING, RESTORING, SEARCHING, STEEPEST, UNEXAMINED, Population,
@@ -81,21 +81,18 @@ cdef inline bint is_stationary(const Rules* rules, const Point* point) noexcept 
 
 
 cdef bint is_balanced(const Rules* rules, const Point* point) noexcept nogil:
-    """Whether every objective has weight, and sliding along the front would gain little."""
+    """Whether every objective has weight, and the point is close to the ray that it aims along."""
     cdef Py_ssize_t k
-    cdef double weight, least = INFINITY, total = 0, slack = 0, rate = 0
-    cdef double t = level(rules, point, point.v)
-    cdef bint aimed = False
+    cdef double weight, slack, least = INFINITY, total = 0, t = level(rules, point, point.v)
     for k in range(rules.m):
+        if point.a[k] == INFINITY:
+            return False
         weight = point.weights[k] / rules.scale[k]
         least, total = min(least, weight), total + weight
-        aimed |= point.a[k] < INFINITY
-        if is_level(rules, point, k):
-            slack += weight * (t * point.r[k] - excess(rules, point, point.v, k))
-            rate += weight * point.r[k]
-        elif t > -INFINITY and not is_limit(rules, point, k):
+        slack = fabs(t * point.r[k] - excess(rules, point, point.v, k))
+        if t > -INFINITY and slack > rules.settings.settle * max(point.r[k], 0.05):
             return False
-    return aimed and least > LEAST_WEIGHT * total and slack <= rules.settings.settle * rate
+    return least > LEAST_WEIGHT * total
 
 
 cdef void choose_direction(const Rules* rules, Point* point, Scratch* scratch) noexcept nogil:

@@ -25,7 +25,7 @@ cdef struct Settings:
     Merit merit
     bint learn, until_feasible
     Py_ssize_t max_iter
-    double tol, settle, polish, reach
+    double tol, settle, polish
     double k, b, eps, pi, M, A, sigma
 
 

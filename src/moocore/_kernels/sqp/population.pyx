@@ -19,13 +19,14 @@ def memory_width(n, pairs):
 cdef class Population:
     """Works in place on the arrays of `points` and on `memory`.
 
-    `frame` has the fields of `Rules` that describe the problem, and `goal` has w, a and r.
+    `frame` has the fields of `Rules` that describe the problem, and `goal` has w, a, r and reach.
     """
 
     def __cinit__(self, points, goal, double[:, ::1] memory, frame, Settings settings, int threads):
         cdef double[:, ::1] Z = points.Z, V = points.V, weights = points.weights
         cdef double[::1] stationarity = points.stationarity
         cdef double[:, ::1] w = goal.w, a = goal.a, r = goal.r
+        cdef const double[::1] reach = goal.reach
         cdef const double[::1] lower = frame.lower, upper = frame.upper
         cdef const double[::1] scale = frame.scale, noise = frame.noise
         cdef Py_ssize_t i, count = Z.shape[0], n = Z.shape[1], m = weights.shape[1]
@@ -38,6 +39,7 @@ cdef class Population:
             and lower.shape[0] == upper.shape[0] == n
             and V.shape[0] == weights.shape[0] == stationarity.shape[0] == memory.shape[0] == count
             and goal.w.shape == goal.a.shape == goal.r.shape == (count, m)
+            and reach.shape[0] == count
             and frame.pairs >= 0
             and memory.shape[1] == memory_width(n, frame.pairs)
         ):
@@ -56,7 +58,7 @@ cdef class Population:
             point.w, point.a, point.r = &w[i, 0], &a[i, 0], &r[i, 0]
             point.stationarity, point.weights = &stationarity[i], &weights[i, 0]
             point.phase = UNEXAMINED if V[i, 0] == V[i, 0] else DONE
-            point.reach, point.eps, point.pi = settings.reach, settings.eps, settings.pi
+            point.reach, point.eps, point.pi = reach[i], settings.eps, settings.pi
             point.funnel, point.least_residual = 0.1, INFINITY
 
     def __dealloc__(self):
@@ -65,13 +67,6 @@ cdef class Population:
     def unexamined(self):
         """The rows that wait for their gradients."""
         return np.asarray(self.rows_in(UNEXAMINED))
-
-    def finish(self, const Py_ssize_t[::1] rows):
-        cdef Py_ssize_t k
-        for k in range(rows.shape[0]):
-            if not 0 <= rows[k] < self.count:
-                raise IndexError("no such row")
-            self.points[rows[k]].phase = DONE
 
     @property
     def moving(self):

@@ -1,0 +1,112 @@
+"""The default method: find the ends, look for better basins, fill the gaps, and space evenly."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._evaluation.evaluator import Stop
+from ..._points import Points
+from ..._run import Run
+from .. import Method
+from ..options import flag
+from ..starts import first_points
+from .curves import Places, chosen, fill_places
+from .ends import first_ends, push_ends
+from .exploring import Explorer
+from .front import TUNE, Front, rough
+from .gaps import Gaps
+from .mesh import connect
+from .surfaces import cover, widen
+
+_SAMPLE = 32
+_LEVELS = 14
+_SEARCHES = 4
+_PLACINGS = 4
+_WIDENINGS = 3
+
+
+@dataclass(frozen=True)
+class Options:
+    global_search: bool = flag(True)
+
+
+def auto(run: Run, options: Options) -> Points | None:
+    sample = Points.join(first_points(run, _SAMPLE))
+    front = Front(run, sample)
+    gaps, explorer = Gaps(front), Explorer(front)
+
+    _keep_back(front, 0.5)
+    first_ends(front, sample)
+    if len(front) == 0:
+        return None
+    _keep_back(front, 0.5)
+    push_ends(front, first=options.global_search and explorer.escape())
+
+    _keep_back(front, 0.4)
+    spacing = outline(front, gaps)
+    for _ in range(_SEARCHES):
+        if options.global_search:
+            explorer.survey()
+        if not explorer.follow_leads(spacing):
+            break
+        explorer.rugged = True
+        push_ends(front)
+        spacing = outline(front, gaps)
+
+    front.spare, front.short = 0, False
+    points = place_evenly(front, gaps, spacing)
+    if front.short or run.evaluator.remaining == 0:
+        raise Stop("max_evals", points)
+    return points
+
+
+def outline(front: Front, gaps: Gaps) -> float:
+    """Fill the largest gaps with rough points. Returns the length of the longest open edge."""
+    run = front.run
+    segments = max(TUNE["seg"] * np.sqrt(run.n_points), 8)
+    spacing, widenings = np.inf, _WIDENINGS
+    for _ in range(_LEVELS):
+        mesh = connect(front.U)
+        if mesh.path is None and widenings and len(front) > 2 * front.m:
+            widenings = widenings - 1 if widen(front, mesh) else 0
+            mesh = connect(front.U)
+        most = int(min(4 * segments, run.evaluator.remaining - run.n_points))
+        if mesh.path is None:
+            spacing = 0.35
+            most = min(most, max(int(3 * segments) - len(front), bool(widenings) * front.m))
+        else:
+            spacing = np.sqrt(front.m) / segments
+        if most <= 0 or not gaps.split(mesh, spacing, most, rough(run, spacing / 4)):
+            break
+    return spacing
+
+
+def place_evenly(front: Front, gaps: Gaps, spacing: float) -> Points:
+    run = front.run
+    mesh = connect(front.U)
+    if mesh.path is None:
+        rows = cover(front, gaps, mesh)
+        return front.points[rows]
+    for placing in range(_PLACINGS + 1):
+        places = Places(mesh, gaps.broken(mesh) & (mesh.lengths > spacing), run.n_points)
+        if placing == _PLACINGS or not fill_places(front, gaps, places):
+            break
+        spacing = min(spacing, 1.6 * places.spacing)
+        for _ in range(_LEVELS // 3):
+            mesh = connect(front.U)
+            most = int(min(run.n_points, run.evaluator.remaining))
+            if not gaps.split(mesh, spacing, most, rough(run, spacing / 4)):
+                break
+        mesh = connect(front.U)
+        if mesh.path is None:
+            rows = cover(front, gaps, mesh)
+            return front.points[rows]
+    return front.points[chosen(front, places)]
+
+
+def _keep_back(front: Front, share: float) -> None:
+    remaining = front.run.evaluator.remaining
+    front.spare = share * remaining if remaining < np.inf else 0.0
+
+
+METHODS = (Method("auto", auto, Options),)

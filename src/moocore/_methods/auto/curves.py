@@ -1,0 +1,98 @@
+"""Even points on a front that is a curve, in one piece or several."""
+
+import numpy as np
+
+from ..._arrays import Floats, Indices, Mask
+from ..local import Goal
+from .front import Front, fine
+from .gaps import Gaps
+from .mesh import Mesh
+from .prediction import predict
+
+_NEAR_ENOUGH = 0.12  # of the spacing: a polished point this close to a place can take it
+_WILD = 1.6  # the sum of absolute weights at which a cubic is no longer trusted
+
+
+class Places:
+    """n_points places at equal distances along the open edges, with one at each end of a piece."""
+
+    def __init__(self, mesh: Mesh, gaps: Mask, n_points: int):
+        assert mesh.path is not None
+        self.path, self.gaps = mesh.path, gaps
+        self.along = np.concatenate([[0.0], np.cumsum(mesh.lengths)])
+        breaks = np.flatnonzero(gaps)
+        starts = self.along[np.concatenate([[0], breaks + 1])]
+        lengths = self.along[np.concatenate([breaks, [len(gaps)]])] - starts
+        if len(starts) > n_points:
+            longest = np.sort(np.argsort(-lengths, kind="stable")[:n_points])
+            starts, lengths = starts[longest], lengths[longest]
+        steps = _share_out(n_points - len(starts), lengths)
+        self.spacing = lengths.sum() / max(steps.sum(), 1)
+        piece = np.repeat(np.arange(len(starts)), steps + 1)
+        step = np.arange(len(piece)) - (np.cumsum(steps + 1) - steps - 1)[piece]
+        share = np.where(steps[piece] > 0, step / np.maximum(steps[piece], 1), 0.5)
+        self.at = starts[piece] + lengths[piece] * share
+
+    def nearest(self, among: Mask) -> tuple[Indices, Floats]:
+        """The nearest of these rows to each place, and its distance in spacings."""
+        positions = np.flatnonzero(among[self.path])
+        if len(positions) == 0:
+            return np.zeros(len(self.at), np.intp), np.full(len(self.at), np.inf)
+        along = self.along[positions]
+        found = np.searchsorted((along[1:] + along[:-1]) / 2, self.at)
+        return self.path[positions[found]], np.abs(along[found] - self.at) / (self.spacing or 1.0)
+
+    def interpolation(self, places: Mask) -> tuple[Indices, Floats, Floats]:
+        """Four rows around each place, nearest first, with linear and with cubic weights."""
+        at, last = self.at[places], len(self.gaps) - 1
+        edge = np.clip(np.searchsorted(self.along, at) - 1, 0, last)
+        outer = np.where(edge == 0, 3, -1), np.where(edge == last, -2, 2)
+        nodes = np.clip(
+            np.column_stack([edge, edge + 1, edge + outer[0], edge + outer[1]]), 0, last + 1
+        )
+        s = self.along[nodes]
+        linear = np.zeros(s.shape)
+        linear[:, 1] = np.clip((at - s[:, 0]) / (s[:, 1] - s[:, 0]), 0, 1)
+        linear[:, 0] = 1 - linear[:, 1]
+        factors = (at[:, None, None] - s[:, None, :]) / (s[:, :, None] - s[:, None, :])
+        factors[:, range(4), range(4)] = 1
+        cubic = factors.prod(axis=2)
+        piece = np.concatenate([[0], np.cumsum(self.gaps)])[nodes]
+        trusted = (np.abs(cubic).sum(axis=1) < _WILD + (edge % max(last, 1) == 0)) & (
+            np.ptp(piece, axis=1) == 0
+        )
+        return self.path[nodes], linear, np.where(trusted[:, None], cubic, linear)
+
+
+def fill_places(front: Front, gaps: Gaps, places: Places) -> bool:
+    """Put a polished point at every place that lacks one. Returns false if none did."""
+    empty = places.nearest(front.polished)[1] > _NEAR_ENOUGH
+    if not empty.any():
+        return False
+    rows, distances = places.nearest(np.ones(len(front), bool))
+    own = empty & (distances < 0.02)
+    empty &= ~own
+    empty[np.flatnonzero(empty)[int(min(front.run.evaluator.remaining, len(empty))) :]] = False
+    predicted = predict(front, *places.interpolation(empty)) if empty.any() else None
+    rows = np.unique(rows[own])
+    others = [front.onwards(rows, Goal.aimed(front.U[rows], 1.0, 0.05))]
+    settings = fine(front.run, 0.08 * places.spacing)
+    gaps.solve(predicted, np.full(empty.sum(), places.spacing / 2), others, settings, False)
+    return True
+
+
+def chosen(front: Front, places: Places) -> Indices:
+    """The rows that stand for the places: polished ones, unless none is near."""
+    rows, distances = places.nearest(front.polished)
+    anyone = places.nearest(np.ones(len(front), bool))[0]
+    return np.unique(np.where(distances < 0.5, rows, anyone))
+
+
+def _share_out(total: int, lengths: Floats) -> Indices:
+    """Whole numbers in proportion to the lengths, by largest remainders."""
+    if not lengths.sum() > 0:
+        return np.zeros(len(lengths), np.intp)
+    exact = total * lengths / lengths.sum()
+    steps = np.floor(exact).astype(np.intp)
+    steps[np.argsort(steps - exact, kind="stable")[: total - steps.sum()]] += 1
+    return steps

@@ -1,0 +1,111 @@
+"""Filling gaps: predict a point from its neighbours, and correct it by a few SQP steps.
+
+When a prediction leads elsewhere, the front may be broken there. Each side then tries to cross on
+its own, and finds where its piece ends. What is left after that is a real gap, and is left alone.
+"""
+
+import numpy as np
+
+from ..._arrays import Floats, Indices, Mask
+from ..._kernels.spacing import farthest_first, nearest
+from ..local import Goal, Settings
+from .front import Attempts, Front
+from .mesh import Mesh
+from .prediction import predict, reach
+
+_NUDGE = 0.03
+
+
+class Gaps:
+    """Remembers, in the user's units, the targets that were missed and the gaps tried from their
+    sides."""
+
+    def __init__(self, front: Front):
+        self.front = front
+        self.forget()
+
+    def forget(self) -> None:
+        self._missed = self._crossed = np.empty((0, self.front.m))
+
+    @property
+    def any_missed(self) -> bool:
+        return len(self._missed) > 0
+
+    def broken(self, mesh: Mesh) -> Mask:
+        return mesh.is_near(self._missed / self.front.sizes, 0.3)
+
+    def untried(self, mesh: Mesh, broken: Mask, share: float) -> Mask:
+        return broken & ~mesh.is_near(self._crossed / self.front.sizes, share)
+
+    def from_sides(self, mesh: Mesh, edges: Indices, margin: float) -> list[Attempts]:
+        """From near each end of the edges, go for the middle; on a curve, also go from the ends as
+        far as is of any use."""
+        front = self.front
+        self._crossed = np.concatenate([self._crossed, mesh.middles[edges] * front.sizes])
+        here = np.concatenate([mesh.a[edges], mesh.b[edges]])
+        there = np.concatenate([mesh.b[edges], mesh.a[edges]])
+        U, Z = front.U, front.points.Z
+        steps = reach(np.abs(Z[here] - Z[there]).max(axis=1) / 8)
+        # An end itself may be stationary, even where the front goes on.
+        nudged = front.run.evaluator.points(Z[here] + _NUDGE * (Z[there] - Z[here]))
+        goal = Goal.aimed((U[here] + U[there]) / 2, 1.0, steps)
+        attempts = [front.between(nudged, here[:, None], np.ones((len(here), 1)), goal)]
+        if mesh.path is not None:
+            ahead = U[there] - U[here]
+            caps = U[there] - np.minimum(margin, ahead / 2)
+            goal = Goal.aimed(caps, np.where(ahead > 0, 0.0, 1.0), steps)
+            attempts.append(front.onwards(here, goal))
+        return attempts
+
+    def solve(
+        self,
+        predicted: Attempts | None,
+        radii: Floats,
+        others: list[Attempts],
+        settings: Settings,
+        novel: bool = True,
+    ) -> Floats:
+        """Solve all together, and return the scaled objectives of the points that were kept.
+
+        A prediction has missed if it ends up out of the front or its radius away from the target;
+        or, when it should be `novel`, if it falls back on a point that was there already.
+        """
+        front = self.front
+        before = front.U
+        attempts = Attempts.join(others if predicted is None else [predicted, *others])
+        kept = front.solve(attempts, settings)
+        reached = front.scaled(attempts.points)
+        if predicted is not None:
+            count, targets = len(radii), predicted.goal.a
+            missed = ~kept[:count] | (
+                np.abs(_across(reached[:count] - targets)).max(axis=1) > radii
+            )
+            if novel:
+                missed |= nearest(reached[:count], before)[1] < radii / 4
+            self._missed = np.concatenate([self._missed, targets[missed] * front.sizes])
+        return reached[kept]
+
+    def split(self, mesh: Mesh, spacing: float, most: int, settings: Settings) -> bool:
+        """Work on the edges longer than `spacing`. Returns false if there was nothing to do."""
+        front, long = self.front, mesh.lengths > spacing
+        if not long.any():
+            return False
+        broken = self.broken(mesh)
+        edges = np.flatnonzero(long & ~broken)
+        if mesh.path is None or len(edges) > most:
+            edges = edges[farthest_first(mesh.middles[edges], front.U, most, spacing / 3)[0]]
+        sides = self.untried(mesh, long & broken, 0.02 if mesh.path is not None else 0.3)
+        sides = np.flatnonzero(sides)
+        sides = sides[np.argsort(-mesh.lengths[sides], kind="stable")[: max(most // 4, 1)]]
+        if len(edges) == 0 and len(sides) == 0:
+            return False
+        parents = np.column_stack([mesh.a[edges], mesh.b[edges]])
+        predicted = predict(front, parents, np.full(parents.shape, 0.5)) if len(edges) else None
+        others = self.from_sides(mesh, sides, 0.3 / front.run.n_points) if len(sides) else []
+        self.solve(predicted, 0.4 * mesh.lengths[edges], others, settings)
+        return True
+
+
+def _across(D: Floats) -> Floats:
+    """The part of each row that is not along (1, ..., 1)."""
+    return D - D.mean(axis=1, keepdims=True)

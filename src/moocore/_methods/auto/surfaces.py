@@ -1,0 +1,113 @@
+"""Even points on a front of two dimensions or more."""
+
+import numpy as np
+
+from ..._arrays import Floats, Indices, Mask
+from ..._fronts import thin
+from ..._kernels.spacing import farthest_first, nearest, relax
+from ..local import Goal
+from .front import Front, fine, rough
+from .gaps import Gaps
+from .mesh import Mesh, connect
+from .prediction import predict
+
+_CANDIDATES = 12  # for each point to be placed
+_RELAXATION_WORK = 3e7
+_REPAIRS = 4
+
+
+def widen(front: Front, mesh: Mesh) -> bool:
+    """Step outwards from the rim, since interpolation never leaves it. Returns whether the front
+    grew."""
+    U = front.U
+    here, there = np.concatenate([mesh.a, mesh.b]), np.concatenate([mesh.b, mesh.a])
+    if len(here) == 0:
+        return False
+    beyond = 1.7 * U[here] - 0.7 * U[there]
+    # Nothing lies below the ideal point, and a step past it would only come back.
+    beyond = np.maximum(beyond, U.min(axis=0))
+    step = float(np.median(mesh.lengths))
+    edges = farthest_first(beyond, U, 12, 0.5 * step)[0]
+    if len(edges) == 0 or len(edges) > front.run.evaluator.remaining - front.spare:
+        return False
+    parents = np.column_stack([here[edges], there[edges]])
+    shares, blend = (
+        np.tile([[0.99, 0.01]], (len(edges), 1)),
+        np.tile([[1.7, -0.7]], (len(edges), 1)),
+    )
+    attempts = predict(front, parents, shares, blend)
+    kept = front.solve(attempts, rough(front.run, step / 4, max_iter=20))
+    return bool((nearest(front.scaled(attempts.points[kept]), U)[1] > 0.5 * step).any())
+
+
+def cover(front: Front, gaps: Gaps, mesh: Mesh) -> Indices:
+    """Polish points at even places on the mesh, and fill what holes remain. Returns their rows."""
+    run = front.run
+    taken = front.U[:0]
+    for repair in range(_REPAIRS + 1):
+        count = int(min(run.n_points - len(taken), run.evaluator.remaining))
+        parents, shares = _combinations(front, mesh, ~gaps.broken(mesh), _CANDIDATES * run.n_points)
+        places = np.einsum("pk,pki->pi", shares, front.U[parents])
+        rows, spacing = _choose(places, taken, count)
+        if len(rows) == 0:
+            break
+        old, new = rows[rows < len(front)], rows[rows >= len(front)]
+        predicted = predict(front, parents[new], shares[new]) if len(new) else None
+        others = [front.onwards(old, Goal.aimed(front.U[old], 1.0, 0.05))]
+        reached = gaps.solve(
+            predicted, np.full(len(new), spacing / 2), others, fine(run, spacing / 5), False
+        )
+        reached = reached[farthest_first(reached, taken, count, 0.4 * spacing)[0]]
+        taken = np.concatenate([taken, reached])
+        if len(taken) == 0:
+            break
+        rows, distances = nearest(taken, front.U)
+        taken = front.U[np.unique(rows[distances < 0.1 * spacing])]
+        if len(taken) >= run.n_points or repair == _REPAIRS:
+            break
+        mesh = connect(front.U)
+    if len(taken) == 0:
+        return thin(front.U, run.n_points)
+    rest = farthest_first(front.U, taken, run.n_points - len(taken), 1e-9)[0]
+    return np.union1d(nearest(taken, front.U)[0], rest)
+
+
+def _choose(places: Floats, taken: Floats, count: int) -> tuple[Indices, float]:
+    """Even rows of `places`, apart from `taken`, and the distance between them."""
+    if len(taken):
+        rows, distances = farthest_first(places, taken, count, 1e-6)
+        return rows, distances.min(initial=1.0)
+    rows, distances = farthest_first(places, taken, count, 1e-6)
+    spacing = distances.min(initial=1.0)
+    if len(rows) > 2:
+        relax(places, rows, spacing, int(min(4, _RELAXATION_WORK // (len(rows) * len(places)))))
+    return np.unique(rows), spacing
+
+
+def _combinations(front: Front, mesh: Mesh, usable: Mask, wanted: int) -> tuple[Indices, Floats]:
+    """The front's points, then random points on the usable edges and in their triangles, each as
+    three parents and their shares."""
+    rng, count = front.run.rng, len(front)
+    a, b, lengths = mesh.a[usable], mesh.b[usable], mesh.lengths[usable]
+    groups = [(np.repeat(np.arange(count), 3).reshape(-1, 3), np.tile([1.0, 0, 0], (count, 1)))]
+    joined = np.zeros((count, count), bool)
+    joined[a, b] = True
+    edge, third = np.nonzero(joined[a] & joined[b])
+    if len(edge):
+        triangles = np.column_stack([a[edge], b[edge], third])
+        u, v = (front.U[triangles[:, k]] - front.U[third] for k in (0, 1))
+        uu, vv, uv = (np.einsum("pi,pi->p", *pair) for pair in ((u, u), (v, v), (u, v)))
+        rows = _in_proportion(np.sqrt(np.abs(uu * vv - uv * uv)) + 1e-12, wanted // 2)
+        groups.append((triangles[rows], rng.dirichlet(np.ones(3), len(rows))))
+    if len(a):
+        rows = _in_proportion(lengths, wanted // 2)
+        along = np.arange(len(rows)) * 0.6180339887 % 1
+        shares = np.column_stack([1 - along, along, np.zeros(len(rows))])
+        groups.append((np.column_stack([a, b, b])[rows], shares))
+    parents, shares = zip(*groups, strict=True)
+    return np.concatenate(parents), np.concatenate(shares)
+
+
+def _in_proportion(sizes: Floats, count: int) -> Indices:
+    total = np.cumsum(sizes)
+    return np.searchsorted(total, (np.arange(count) + 0.5) * (total[-1] / count))
