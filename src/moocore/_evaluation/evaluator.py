@@ -19,7 +19,7 @@ from .variables import Variables
 Dispatch = Callable[[Task, np.ndarray, float], Outcome]
 
 FEASIBLE = 1e-9  # the largest scaled violation of a feasible point
-_STEEPEST = 1e8  # stands in for an infinite scaled slope
+_STEEPEST = 1e3  # stands in for an infinite scaled slope
 _LEAST_RANGE = 1e-7  # of an objective on a front, relative to its spread in the box
 _CENTRAL_ABOVE = 1e-10  # noise at which forward differences become too coarse
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from .vectors cimport add_scaled, squared_distance
 
-cdef double LENIENCE = 1.1  # keeps the diagonals of a square, which the strict test leaves to chance
+cdef double LENIENCE = 1.1  # keeps the diagonals of a square, which a strict test leaves to chance
 
 
 def farthest_first(
@@ -80,7 +80,7 @@ cdef Py_ssize_t least(const double* values, Py_ssize_t total) noexcept nogil:
 
 def nearest(const double[:, ::1] queries, const double[:, ::1] points):
     """For each query, the row of the nearest of `points` and the distance to it."""
-    cdef Py_ssize_t q, k, best, total = points.shape[0], m = points.shape[1]
+    cdef Py_ssize_t q, best, total = points.shape[0], m = points.shape[1]
     if queries.shape[1] != m or m == 0 or total == 0:
         raise ValueError("points must not be empty, and must have the columns of queries")
     rows, distances = np.empty(queries.shape[0], np.intp), np.empty(queries.shape[0])

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Indices
+from .._arrays import Floats, Indices, Mask
 from .._evaluation.evaluator import FEASIBLE, Stop
 from .._kernels.sqp.curvature import inherit
 from .._kernels.sqp.directions import find_directions
@@ -62,6 +62,9 @@ class Goal:
     def join(cls, goals: Sequence["Goal"]) -> "Goal":
         parts = zip(*((goal.w, goal.a, goal.r, goal.reach) for goal in goals), strict=True)
         return cls(*map(np.concatenate, parts))
+
+    def __getitem__(self, rows: Indices | Mask) -> "Goal":
+        return Goal(self.w[rows], self.a[rows], self.r[rows], self.reach[rows])
 
 
 class Settings(NamedTuple):

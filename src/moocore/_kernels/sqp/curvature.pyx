@@ -26,10 +26,25 @@ cdef void learn(const Rules* rules, Point* point, Scratch* scratch) noexcept nog
             y[i] = 0
     if not (dot(s, s, n) > 0 and isfinite(dot(y, y, n))):
         return
+    soften(rules, point, y)
     if rules.pairs:
         remember_pair(point.memory, s, y, n, rules.pairs)
     else:
         update_dense(point.memory, s, y, scratch.product, n)
+
+
+cdef void soften(const Rules* rules, const Point* point, double* y) noexcept nogil:
+    """After a step away from a pole, s.y tells of the curvature left behind. The values and the
+    new slope tell of that at the new point, so y is cut down to agree with them."""
+    cdef Py_ssize_t k, n = rules.n
+    cdef double sy = dot(point.d, y, n), here = -2 * point.change
+    if not sy > 1000 * point.allowance:
+        return
+    for k in range(rules.size):
+        if point.multipliers[k] != 0:
+            here += 2 * point.multipliers[k] * dot(point.J + k * n, point.d, n)
+    if here < 0.5 * sy:
+        set_scaled(y, max(here / sy, 1e-3) if here > 0 else 0.5, y, n)
 
 
 cdef void update_dense(

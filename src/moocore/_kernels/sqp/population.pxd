@@ -64,6 +64,7 @@ cdef struct Point:
     bint corrected, restarted, unverifiable
     Py_ssize_t iterations, trials, idle, inconsistent
     double alpha, reach, merit, slope, curvature, allowance, funnel, eps, pi, least_residual
+    double change  # of the Lagrangian in the last step
 
 
 cdef struct Scratch:

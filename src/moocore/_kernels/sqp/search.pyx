@@ -68,7 +68,7 @@ cdef void judge(const Rules* rules, Point* point, Scratch* scratch, const double
         accept(rules, point, v, rise)
     elif point.unverifiable and rise <= 4 * point.allowance:
         accept(rules, point, v, rise)
-    elif full and lowers_lagrangian(rules, point, v):
+    elif full and lagrangian_rise(rules, point, v) < point.allowance - 0.05 * point.curvature:
         # Curved constraints spoil the merit of good steps. The rises allowed have a finite sum.
         if rules.settings.merit == EXACT and rise <= min(point.funnel, -10 * point.slope):
             point.funnel /= 2
@@ -79,18 +79,20 @@ cdef void judge(const Rules* rules, Point* point, Scratch* scratch, const double
         shorten(rules, point, scratch, cut(rules, point, rise))
 
 
-cdef bint lowers_lagrangian(const Rules* rules, const Point* point, const double* v) noexcept nogil:
+cdef double lagrangian_rise(const Rules* rules, const Point* point, const double* v) noexcept nogil:
     cdef Py_ssize_t k
     cdef double rise = 0
     for k in range(rules.size):
         rise += point.multipliers[k] * rules.scale[k] * (v[k] - point.v[k])
-    return rise < point.allowance - 0.05 * point.curvature
+    return rise
 
 
 cdef double cut(const Rules* rules, const Point* point, double rise) noexcept nogil:
     """The share of the step to keep: the least of the merit's parabola, and at most A."""
     cdef double fall = -point.alpha * point.slope
     cdef double share = fall / (2 * (rise + fall)) if fall > 0 and rise + fall > 0 else 1.0
+    if point.trials > 2:  # the parabola has been wrong twice
+        share = min(share, 0.2)
     return min(max(share, 0.1), rules.settings.A)
 
 
@@ -135,6 +137,7 @@ cdef void accept(const Rules* rules, Point* point, const double* v, double rise)
     cdef bint useful = rise < -point.allowance and (point.trials < 3 or point.alpha > SHORT)
     for i in range(rules.n):
         point.d[i], point.z[i] = point.trial[i] - point.z[i], point.trial[i]
+    point.change = lagrangian_rise(rules, point, v)
     memcpy(point.v, v, rules.width * sizeof(double))
     point.stationarity[0] = INFINITY
     fill(point.weights, 0, rules.m)

@@ -13,7 +13,7 @@ from ..starts import first_points
 from .curves import Places, chosen, fill_places
 from .ends import first_ends, push_ends
 from .exploring import Explorer
-from .front import TUNE, Front, rough
+from .front import Front, rough
 from .gaps import Gaps
 from .mesh import connect
 from .surfaces import cover, widen
@@ -46,7 +46,7 @@ def auto(run: Run, options: Options) -> Points | None:
     spacing = outline(front, gaps)
     for _ in range(_SEARCHES):
         if options.global_search:
-            explorer.survey()
+            explorer.survey(gaps.any_missed)
         if not explorer.follow_leads(spacing):
             break
         explorer.rugged = True
@@ -63,7 +63,7 @@ def auto(run: Run, options: Options) -> Points | None:
 def outline(front: Front, gaps: Gaps) -> float:
     """Fill the largest gaps with rough points. Returns the length of the longest open edge."""
     run = front.run
-    segments = max(TUNE["seg"] * np.sqrt(run.n_points), 8)
+    segments = max(1.6 * np.sqrt(run.n_points), 8)
     spacing, widenings = np.inf, _WIDENINGS
     for _ in range(_LEVELS):
         mesh = connect(front.U)

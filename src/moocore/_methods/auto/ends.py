@@ -10,7 +10,7 @@ from .front import Attempts, Front, rough
 # An end minimises one objective plus a little of the others, which keeps it Pareto-optimal.
 # A larger share comes first, because BFGS would hardly notice the final one.
 _FIRST_SHARE = 0.03
-_FINAL_SHARE = 1e-4
+_FINAL_SHARE = 5e-5
 _FIRST_ITERATIONS = 150
 _SETTLED_SCALE = 3.0
 _TRIES = 4

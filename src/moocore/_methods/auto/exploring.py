@@ -6,20 +6,21 @@ more spent on them.
 
 import numpy as np
 
-from ..._arrays import Indices
+from ..._arrays import Floats, Indices
 from ..._fronts import thin
 from ..._kernels.spacing import farthest_first, nearest
 from ..._points import Points
 from ..._pointsets.unchecked import nondominated_mask
 from ..local import Goal
 from ..valleys import Merit, Valleys, combine_moves, search_valleys
-from .front import Attempts, Front, rough
+from .front import Front, rough
 
 _PROBE_EVALUATIONS = 160
 _PROBE_SAMPLES = 9
 _FINE_SAMPLES = 56  # four to a period, for ripples of a fourteenth of the range
 _FINE_LINES = 64
 _SWEEPS = 6
+_CROSSINGS = 32
 _GAIN = 1e-4
 
 
@@ -67,24 +68,29 @@ class Explorer:
             front.solve(attempts, rough(run, max_iter=100))
             best, escaped = attempts.points, True
         if escaped:
-            self._pass_on(front.onwards, nearest(front.scaled(best), front.U)[0])
+            self._pass_on(nearest(front.scaled(best), front.U)[0])
         return escaped
 
-    def survey(self) -> None:
-        """Scan along the front's own directions, and along the variables where that may pay."""
+    def survey(self, broken: bool) -> None:
+        """Scan along the front's own directions and, where that may pay, along the variables."""
         front, run = self.front, self.run
         n, Z = run.evaluator.variables.n, front.points.Z
         rows = thin(front.U, front.m + 1)
-        merit = self._merit(front.points[rows])
         if len(front) > 1:
             ends = rows[np.argsort((front.U[rows] - front.U.min(axis=0)).min(axis=1))[: front.m]]
             inner = farthest_first(front.U, front.U[ends], 1, -1.0)[0]
-            merit_ends = self._merit(front.points[ends])
-            self._scan(merit_ends, np.arange(len(ends)), Z[ends] - Z[inner], 16, 3, 2)
-        if self.rugged or run.evaluator.layout.size > front.m:
-            lines = run.rng.permutation(len(rows) * n)[: _PROBE_EVALUATIONS // (_PROBE_SAMPLES - 1)]
-            samples = int(np.clip(_PROBE_EVALUATIONS // len(lines), _PROBE_SAMPLES, 32))
-            self._scan(merit, lines // n, lines % n, samples, 3, 2)
+            merit = self._merit(front.points[ends])
+            self._scan(merit, np.arange(len(ends)), Z[ends] - Z[inner], 16, 3, 2)
+        if not (broken or self.rugged or run.evaluator.layout.size > front.m):
+            return
+        # Variables that change along the front are the likeliest to lead to more of it.
+        priority = np.tile(np.ptp(Z, axis=0) + 0.05, len(rows)) * run.rng.random(len(rows) * n)
+        lines = np.argsort(-priority)[: _PROBE_EVALUATIONS // (_PROBE_SAMPLES - 1)]
+        samples = int(np.clip(_PROBE_EVALUATIONS // len(lines), _PROBE_SAMPLES, 32))
+        self._scan(self._merit(front.points[rows]), lines // n, lines % n, samples, 3, 2)
+        if broken and self._affords(_CROSSINGS):
+            donors = run.rng.integers(len(front), size=(2, _CROSSINGS))
+            run.evaluator.values(np.where(run.rng.random((_CROSSINGS, n)) < 0.5, *Z[donors]))
 
     def follow_leads(self, spacing: float) -> bool:
         """Descend from leads that the front does not account for. Returns whether any was new."""
@@ -108,28 +114,36 @@ class Explorer:
         reached = front.scaled(attempts.points[kept])
         better = (reached[:, None] < before - 0.02 * spacing).all(axis=2).any(axis=1)
         novel = better | (nearest(reached, before)[1] > spacing)
-        novel |= (np.abs(np.clip(reached, before.min(0), before.max(0)) - reached) > 0.01).any(1)
+        outside = np.abs(np.clip(reached, before.min(axis=0), before.max(axis=0)) - reached)
         if better.any():
-            self._pass_on(front.onwards, nearest(reached[better], front.U)[0][:3])
-        return bool(novel.any())
+            self._pass_on(nearest(reached[better], front.U)[0][:3])
+        return bool(novel.any() or outside.max() > 0.01)
 
-    def _pass_on(self, onwards, rows: Indices) -> None:
+    def _pass_on(self, rows: Indices) -> None:
         """Start from the points that escaped, and aim at places all over the front."""
         front = self.front
         targets = front.U[thin(front.U, 2 * front.m + 2)]
         goal = Goal.aimed(np.tile(targets, (len(rows), 1)), 1.0, 0.02)
-        front.solve(onwards(np.repeat(rows, len(targets)), goal), rough(self.run))
+        front.solve(front.onwards(np.repeat(rows, len(targets)), goal), rough(self.run))
 
     def _merit(self, origins: Points) -> Merit:
         weights = np.tile(1 / self.front.sizes, (len(origins), 1))
         return Merit(self.run.evaluator, origins, weights)
 
-    def _scan(self, merit, owners, directions, samples, refined, steps) -> Valleys | None:
+    def _affords(self, evaluations: int) -> bool:
+        return evaluations < self.run.evaluator.remaining - self.front.spare
+
+    def _scan(
+        self,
+        merit: Merit,
+        owners: Indices,
+        directions: Indices | Floats,
+        samples: int,
+        refined: int,
+        steps: int,
+    ) -> Valleys | None:
         """None if the budget cannot spare it."""
-        affordable = (self.run.evaluator.remaining - self.front.spare - 1) / (
-            samples + refined * steps
-        )
-        if affordable < len(owners):
+        if not self._affords(len(owners) * (samples + refined * steps) + 1):
             return None
         valleys = search_valleys(
             self.run, merit, owners, directions, samples=samples, refined=refined, steps=steps

@@ -15,6 +15,7 @@ _STEEPEST_TRADE = (
     1e-6  # a point that buys less than this with a unit of another objective is dropped
 )
 _SAME = 1e-7
+_ROUGH = 1e-4
 
 
 @dataclass(frozen=True, slots=True)
@@ -151,7 +152,7 @@ def _worth_keeping(U: Floats) -> Mask:
 
 def rough(run: Run, settle: float = 0.02, max_iter: int = 40) -> Settings:
     """Settings for points that only show the way."""
-    tol = max(run.tol * 1.001, TUNE["rough"])
+    tol = max(run.tol * 1.001, _ROUGH)
     return Settings(tol, tol / 10, settle, max_iter)
 
 
@@ -159,7 +160,3 @@ def fine(run: Run, settle: float, max_iter: int = 60) -> Settings:
     """Settings for points that may be returned."""
     return Settings(run.tol, run.tol, settle, max_iter)
 
-
-import os, json
-
-TUNE = {"rough": 1e-4, "seg": 1.6, **json.loads(os.environ.get("TUNE", "{}"))}

@@ -22,9 +22,6 @@ class Gaps:
 
     def __init__(self, front: Front):
         self.front = front
-        self.forget()
-
-    def forget(self) -> None:
         self._missed = self._crossed = np.empty((0, self.front.m))
 
     @property
@@ -33,9 +30,6 @@ class Gaps:
 
     def broken(self, mesh: Mesh) -> Mask:
         return mesh.is_near(self._missed / self.front.sizes, 0.3)
-
-    def untried(self, mesh: Mesh, broken: Mask, share: float) -> Mask:
-        return broken & ~mesh.is_near(self._crossed / self.front.sizes, share)
 
     def from_sides(self, mesh: Mesh, edges: Indices, margin: float) -> list[Attempts]:
         """From near each end of the edges, go for the middle; on a curve, also go from the ends as
@@ -94,8 +88,8 @@ class Gaps:
         edges = np.flatnonzero(long & ~broken)
         if mesh.path is None or len(edges) > most:
             edges = edges[farthest_first(mesh.middles[edges], front.U, most, spacing / 3)[0]]
-        sides = self.untried(mesh, long & broken, 0.02 if mesh.path is not None else 0.3)
-        sides = np.flatnonzero(sides)
+        tried = mesh.is_near(self._crossed / front.sizes, 0.3 if mesh.path is None else 0.02)
+        sides = np.flatnonzero(long & broken & ~tried)
         sides = sides[np.argsort(-mesh.lengths[sides], kind="stable")[: max(most // 4, 1)]]
         if len(edges) == 0 and len(sides) == 0:
             return False

@@ -37,7 +37,7 @@ def connect(U: Floats) -> Mesh:
     if m <= 2 or count == 1:
         return _along(U, np.arange(count))
     a, b = _edges(U)
-    if _LEAST_CURVE <= count and len(a) < 1.2 * count:
+    if count >= _LEAST_CURVE and len(a) < 1.2 * count:
         for path in np.argsort(U, axis=0).T:
             place = np.argsort(path)
             if (np.abs(place[a] - place[b]) <= 2).all():

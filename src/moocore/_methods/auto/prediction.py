@@ -33,7 +33,7 @@ def predict(
     targets = np.einsum("pk,pki->pi", blend, U)
     for _ in range(min(front.m - 1, 2)):
         _straighten(front, points, targets, Z, U)
-    r = 1.0
+    r: Floats | float = 1.0
     if front.m > 2:
         r = np.where(((U - front.U.min(axis=0)) * used).max(axis=1) < ON_FACE, _HOLD, 1.0)
     return front.between(points, parents, shares, Goal.aimed(targets, r, reach(span.max(axis=1))))
