@@ -43,9 +43,9 @@ class Goal:
         return cls._filled(w.shape, w, np.inf, 0.0, reach)
 
     @classmethod
-    def capped(cls, caps: Floats) -> "Goal":
+    def capped(cls, caps: Floats, w: Floats | float = 1.0) -> "Goal":
         """Lower the sum of the objectives while none exceeds its cap."""
-        return cls._filled(caps.shape, 1.0, caps, 0.0, _REACH)
+        return cls._filled(caps.shape, w, caps, 0.0, _REACH)
 
     @classmethod
     def aimed(cls, a: Floats, r: Floats | float = 1.0, reach: Floats | float = _REACH) -> "Goal":

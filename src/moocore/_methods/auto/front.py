@@ -159,4 +159,3 @@ def rough(run: Run, settle: float = 0.02, max_iter: int = 40) -> Settings:
 def fine(run: Run, settle: float, max_iter: int = 60) -> Settings:
     """Settings for points that may be returned."""
     return Settings(run.tol, run.tol, settle, max_iter)
-

@@ -93,7 +93,7 @@ def _verified(
     w, caps = np.zeros(old.weights.shape), np.full(old.weights.shape, np.inf)
     w[:, trigger.watched] = 1
     caps[:, trigger.watched] = old.V[:, trigger.watched] / trigger.sizes
-    descend(run, restored, Goal(w, caps, np.zeros(w.shape)), _settings(run, options))
+    descend(run, restored, Goal.capped(caps, w), _settings(run, options))
     points[outside] = restored
     good = evaluator.feasible(points.V) & trigger.fires(points.V, origins.V[owners])
     return points[good], owners[good]
