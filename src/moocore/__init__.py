@@ -3,6 +3,8 @@
 import typing as _typing
 from importlib import import_module as _import_module
 
+from ._jacobian_check import check_jacobian
+from ._journal.reading import read_journal
 from ._minimize import minimize
 from ._name_clash import explain_missing as _explain_missing
 from ._pointsets.comparison import delta_spread, gamma_spread, performance_profile, purity
@@ -20,6 +22,7 @@ __all__ = [
     "Hypervolume",
     "Problem",
     "Result",
+    "check_jacobian",
     "crowding_distance",
     "delta_spread",
     "epsilon_additive",
@@ -38,6 +41,7 @@ __all__ = [
     "performance_profile",
     "problems",
     "purity",
+    "read_journal",
 ]
 
 if _typing.TYPE_CHECKING:

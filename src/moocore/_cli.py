@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from . import __version__, problems
+from ._jacobian_check import check_jacobian
 from ._methods import NAMES
 from ._minimize import minimize
 from ._result import Result
@@ -18,7 +19,7 @@ from ._result import Result
 _FRONT, _ERROR, _USAGE, _NO_FRONT, _INTERRUPTED = 0, 1, 2, 3, 130
 _PACKAGE = str(Path(__file__).parent) + os.sep
 _MODEL_MODULE = "__moocore_model__"
-_PASSED_ON = ("method", "n_points", "tol", "max_evals", "max_time", "seed")
+_PASSED_ON = ("method", "n_points", "tol", "max_evals", "max_time", "seed", "workers", "journal")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -59,16 +60,19 @@ def _parser() -> argparse.ArgumentParser:
     add("--max-evals", type=_literal, metavar="N", help="a cap on evaluations")
     add("--max-time", type=float, metavar="SECONDS", help="a cap on time")
     add("--seed", type=int, help="makes the run repeatable")
+    add("--workers", type=int, metavar="N", help="processes that evaluate; -1 for every core")
+    add("--journal", type=Path, metavar="FILE", help="record evaluations, and resume from them")
     add(
         "--option",
         type=_option,
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="an entry of minimize's options; may be repeated",
+        help="a method's setting, or on_error=skip; may be repeated",
     )
     add("--n-var", type=int, metavar="N", help="variables of a scalable test problem")
     add("--n-obj", type=int, metavar="M", help="objectives of a scalable test problem")
+    add("--check-jacobian", action="store_true", help="first compare jac with differences")
     add("--quiet", action="store_true", help="print only errors")
     commands.add_parser("problems", help="list the test problems").set_defaults(run=_list_problems)
     return parser
@@ -100,8 +104,15 @@ def _list_problems(arguments: argparse.Namespace) -> int:
 def _solve(arguments: argparse.Namespace) -> int:
     _check_outputs(arguments)
     problem = _find_problem(arguments)
+    if arguments.check_jacobian:
+        check_jacobian(problem)
     try:
-        result = minimize(problem, options=dict(arguments.option), **_given(arguments, _PASSED_ON))
+        result = minimize(
+            problem,
+            options=dict(arguments.option),
+            progress=sys.stderr.isatty() and not arguments.quiet,
+            **_given(arguments, _PASSED_ON),
+        )
     except BaseException as error:
         partial = getattr(error, "partial_result", None)
         if partial is not None and len(partial.X):
@@ -127,6 +138,11 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
             raise ValueError(f"--{flag} {path}: there is no folder {path.parent}; create it first")
         if not os.access(path if path.exists() else path.parent, os.W_OK):
             raise ValueError(f"--{flag} {path} cannot be written; choose another place")
+    files = _given(arguments, ("out", "plot", "journal"))
+    model = Path(arguments.problem.rpartition(":")[0] or arguments.problem)
+    paths = [path.resolve() for path in (*files.values(), *[model] * (model.suffix == ".py"))]
+    if len(set(paths)) < len(paths):
+        raise ValueError("the model, --out, --plot and --journal must be different files")
     if arguments.plot is not None:
         from ._plot import check_picture_format
 

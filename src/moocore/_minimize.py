@@ -1,27 +1,40 @@
 """The entry point: check the arguments, run a method, and report whatever happens."""
 
+import logging
+import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from ._arguments import check_count, check_positive, make_generator, merge_problem
-from ._evaluation.constraints import read_constraints
+from ._arguments import (
+    check_count,
+    check_positive,
+    make_generator,
+    merge_problem,
+    read_problem,
+    split_options,
+)
 from ._evaluation.evaluator import Evaluator, Stop
 from ._evaluation.history import History
-from ._evaluation.model import Model
 from ._evaluation.variables import Variables
+from ._memory import check_fits
 from ._methods import Method, find_method
 from ._methods.options import read_options
+from ._pipeline import Pipeline
 from ._points import Points
 from ._problem import Problem
 from ._report import report
 from ._result import Result
 from ._run import Run
 
+_log = logging.getLogger("moocore")
+_log.addHandler(logging.NullHandler())
+
 
 def minimize(
-    fun: Callable[..., Any] | Problem,
+    fun: Any,
     x0: Any = None,
     *,
     bounds: Any = None,
@@ -36,15 +49,20 @@ def minimize(
     max_evals: int | None = None,
     max_time: float | None = None,
     seed: int | np.random.Generator | None = None,
+    workers: Any = 1,
     callback: Callable[[Result], Any] | None = None,
+    progress: bool = False,
+    journal: str | os.PathLike[str] | None = None,
     options: Mapping[str, Any] | None = None,
 ) -> Result:
     """Find the Pareto front of a continuous problem.
 
     Args:
         fun: `fun(x, *args)` returns the objectives, or a mapping with "F" and optionally
-            "G" (<= 0) and "H" (= 0). A `Problem` may stand in its place.
-        x0: One point, an (N, n) array or an earlier `Result`. Optional with finite bounds.
+            "G" (<= 0) and "H" (= 0). A `Problem`, a pymoo problem or a pointer to a C function
+            may stand in its place.
+        x0: One point, an (N, n) array, an earlier `Result` or a pymoo population. Optional with
+            finite bounds.
         bounds, constraints: As in `scipy.optimize.minimize`.
         jac: A callable giving (m, n); True if `fun` returns (values, Jacobian); "2-point",
             "3-point" or "cs"; or None for differences suited to the function's noise.
@@ -57,9 +75,14 @@ def minimize(
         max_evals: A hard cap on the points at which `fun` is evaluated.
         max_time: Seconds after which no new evaluation is started.
         seed: Makes the run repeatable.
+        workers: A count of processes (-1 for every core), a `concurrent.futures.Executor` or a
+            Dask client. The result does not depend on it.
         callback: Called with a `Result` after each round. Return true or raise
             `StopIteration` to end the run.
-        options: Settings of the method.
+        progress: Whether to show a progress bar.
+        journal: A file that records every evaluation. The same call resumes from it.
+        options: Settings of the method. With `{"on_error": "skip"}`, which every method takes,
+            a point at which the user's code raises counts as failed, like one that gives NaN.
 
     An exception from the user's code, or Ctrl-C, passes through with the front so far attached
     as its `partial_result`.
@@ -75,29 +98,41 @@ def minimize(
         vectorized=vectorized,
     )
     chosen = find_method(method)
+    options, skip_errors = split_options(options)
     settings = read_options(chosen.options, options, chosen.name)
     n_points = check_count(n_points, "n_points")
+    tol = None if tol is None else check_positive(tol, "tol")
+    max_evals = None if max_evals is None else check_count(max_evals, "max_evals")
+    max_time = None if max_time is None else check_positive(max_time, "max_time")
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be callable, not {callback!r}")
-    with np.errstate(all="ignore"):
-        model, variables = _read_problem(problem, chosen)
-    evaluator = Evaluator(
-        model,
-        variables,
-        History(n_points),
-        max_evals=None if max_evals is None else check_count(max_evals, "max_evals"),
-        max_time=None if max_time is None else check_positive(max_time, "max_time"),
+    pipeline, rng = Pipeline.from_arguments(workers, journal, progress), make_generator(seed)
+    model, variables = read_problem(
+        problem, exact_starts=chosen.exact_starts, skip_errors=skip_errors
     )
-    tol = None if tol is None else check_positive(tol, "tol")
-    run = Run(evaluator, make_generator(seed), n_points, tol)
-    return _solve(run, problem, chosen, settings, callback)
+    population = _population(variables, chosen, n_points)
+    check_fits(population, variables.n, 1)
+    _log.info("solving for %d variables with %s", model.n, chosen.name)
+    with pipeline.open(model, variables, rng, seed is not None, max_evals) as (dispatch, rng):
+        evaluator = Evaluator(
+            model,
+            variables,
+            History(n_points),
+            max_evals=max_evals,
+            max_time=max_time,
+            dispatch=dispatch,
+            population=population,
+        )
+        result = _solve(Run(evaluator, rng, n_points, tol), problem, chosen, settings, callback)
+    _log.info("%s after %d evaluations. %s", result.status, result.nfev, result.message)
+    return result
 
 
-def _read_problem(problem: Problem, method: Method) -> tuple[Model, Variables]:
-    constraints = read_constraints(problem.constraints)
-    columns = next((c.matrix.shape[1] for c in constraints if c.matrix is not None), None)
-    variables = Variables(problem.bounds, problem.x0, columns, exact=method.exact_starts)
-    return Model(problem, constraints, len(variables.lb)), variables
+def _population(variables: Variables, method: Method, n_points: int) -> int:
+    """The fewest points that the method will move at once."""
+    if variables.starts is not None and variables.starts_are_rows and method.exact_starts:
+        return len(variables.starts)
+    return n_points
 
 
 def _solve(
@@ -132,7 +167,8 @@ def _solve(
         except Stop as stop:
             return result(stop.status, stop.front)
         except BaseException as error:
-            error.__dict__["partial_result"] = result("error")
+            with suppress(MemoryError):
+                error.__dict__["partial_result"] = result("error")
             raise
         finally:
             run.after_round = None

@@ -77,8 +77,8 @@ def report(run: Run, problem: Problem, method: str, status: str, front: Points |
         method=method,
         tol=run.tol,
         maximize=tuple((signs < 0).tolist()),
-        variable_names=_names(problem.variable_names, "x", len(variables.lb)),
-        objective_names=_names(problem.objective_names, "f", m),
+        variable_names=names_or_numbers(problem.variable_names, "x", len(variables.lb)),
+        objective_names=names_or_numbers(problem.objective_names, "f", m),
         constraint_names=tuple(labels),
         local_front=None if run.local_front is None else _sorted(run.local_front * signs + 0.0),
     )
@@ -150,11 +150,14 @@ def _explain(
             f"{converged.sum()} of {len(converged)} points are stationary to {run.tol:.1g}."
         )
     if evaluator.nfail:
-        sentences.append(f"{evaluator.nfail} evaluations failed with NaN or inf.")
+        causes = "NaN, inf or an exception" if evaluator.model.values.skip_errors else "NaN or inf"
+        sentences.append(f"{evaluator.nfail} evaluations failed with {causes}.")
+    if evaluator.skipped and len(feasible) == 0:
+        sentences.append(f"The first exception was {evaluator.skipped}.")
     return status, " ".join(sentences)
 
 
-def _names(names: Sequence[str] | None, prefix: str, count: int) -> tuple[str, ...]:
+def names_or_numbers(names: Sequence[str] | None, prefix: str, count: int) -> tuple[str, ...]:
     if names is None or len(names) != count:
         return tuple(f"{prefix}{i + 1}" for i in range(count))
     return tuple(map(str, names))

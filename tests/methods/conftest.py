@@ -2,11 +2,10 @@ import numpy as np
 import pytest
 
 import moocore
+from moocore._arguments import read_problem
 from moocore._evaluation.evaluator import Evaluator
 from moocore._evaluation.history import History
-from moocore._methods import find_method
 from moocore._methods.starts import first_points
-from moocore._minimize import _read_problem
 from moocore._run import Run
 
 
@@ -16,7 +15,7 @@ def open_run():
 
     def open_(fun, x0, seed=0, **fields):
         problem = moocore.Problem(fun, x0=np.asarray(x0, float), vectorized=True, **fields)
-        model, variables = _read_problem(problem, find_method("ndsd"))
+        model, variables = read_problem(problem, exact_starts=True)
         run = Run(Evaluator(model, variables, History(100)), np.random.default_rng(seed), 100, None)
         return run, first_points(run, 0)[0]
 

@@ -1,6 +1,8 @@
 """The user's callables, and the reading of what they return into rows of numbers."""
 
+import logging
 import math
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,12 +11,14 @@ import numpy as np
 
 from .._arrays import Floats
 from .._kernels.pointwise import call_rows
+from .compiled import Compiled
 
 Shape = tuple[int, ...]
 Shapes = tuple[tuple[Shape, ...], ...]
 
 ABSENT = np.empty(0)
 _KEYS = frozenset("FGH")
+_SKIPPING_ROWS = 256  # each skipped exception starts a new array of this many
 
 
 class OutputError(ValueError):
@@ -46,12 +50,17 @@ def split_pair(result: Any) -> tuple[Any, ...]:
 
 @dataclass(frozen=True)
 class Call:
-    """A callable whose result `split` takes apart into arrays, named by `labels`."""
+    """A callable whose result `split` takes apart into arrays, named by `labels` in messages.
+
+    In a journal their names are `keys`: "F", "G", "H" or "constraints[i]", after a "d" for
+    a Jacobian.
+    """
 
     function: Callable[..., Any]
     args: tuple[Any, ...]
     split: Callable[[Any], tuple[Any, ...]]
     labels: tuple[str, ...]
+    keys: tuple[str, ...]
 
 
 @dataclass(slots=True)
@@ -61,6 +70,7 @@ class Outcome:
     rows: Floats
     begun: int
     error: BaseException | None = None
+    skipped: str = ""  # the first exception that was taken for a failed point
 
 
 class Task:
@@ -70,21 +80,48 @@ class Task:
     one column of NaN. Complex points are for complex steps, and give imaginary parts.
     """
 
-    def __init__(self, name: str, calls: Sequence[Call], vectorized: bool):
-        self.name = name
+    def __init__(self, calls: Sequence[Call], vectorized: bool, skip_errors: bool):
         self.calls = tuple(calls)
-        self.vectorized = vectorized
+        self.name = "+".join(call.keys[0] for call in calls)
+        self.calls_fun = self.name.startswith("F")
+        self.vectorized, self.skip_errors = vectorized, skip_errors
+        self._compiled = all(isinstance(call.function, Compiled) for call in calls)
+        # Whether a call has a cost of its own, so that batches should not be cut small.
+        self.takes_batches = vectorized and not (self._compiled or skip_errors)
         self.shapes: Shapes | None = None
         self.width = 1
 
     def run(self, X: np.ndarray, deadline: float = math.inf) -> Outcome:
         """Evaluate rows of X in order until done, an exception, or `time.monotonic()` passes."""
-        if not self.vectorized:
-            return Outcome(*call_rows(self, X, deadline))
-        try:
-            return Outcome(self._run_batch(X), len(X))
-        except BaseException as error:
-            return Outcome(np.empty((0, self.width)), len(X), error)
+        if self.skip_errors and not self._compiled:
+            return self._run_skipping(X, deadline)
+        return self._run_until_error(X, deadline)
+
+    def blank(self) -> "Task":
+        """The same calls, with no shapes known."""
+        return Task(self.calls, self.vectorized, self.skip_errors)
+
+    def join(self, pieces: Sequence[Outcome]) -> Outcome:
+        """One outcome from consecutive ones, some of which may predate the shapes."""
+        if len(pieces) == 1 and pieces[0].rows.shape[1] == self.width:
+            return pieces[0]
+        rows = [np.broadcast_to(p.rows, (len(p.rows), self.width)) for p in pieces if len(p.rows)]
+        return Outcome(
+            np.ascontiguousarray(np.concatenate([np.empty((0, self.width)), *rows])),
+            sum(piece.begun for piece in pieces),
+            next((piece.error for piece in pieces if piece.error is not None), None),
+            next((piece.skipped for piece in pieces if piece.skipped), ""),
+        )
+
+    def agree_on_shapes(self, shapes: Shapes, batch: Shape = ()) -> None:
+        """Learn the shapes, or check them against those known."""
+        if self.shapes is None:
+            self.fix_shapes(shapes)
+        elif shapes != self.shapes:
+            for call, new_shapes, old_shapes in zip(self.calls, shapes, self.shapes, strict=True):
+                for label, new, old in zip(call.labels, new_shapes, old_shapes, strict=True):
+                    if new != old and not (math.prod(new) == math.prod(old) <= 1):
+                        raise OutputError(_changed_shape(label, batch + new, batch + old))
 
     def fix_shapes(self, shapes: Shapes) -> None:
         self.shapes = shapes
@@ -113,27 +150,46 @@ class Task:
             raise OutputError(_changed_shape(label, array.shape, shape))
         return array.ravel()
 
+    def _run_until_error(self, X: np.ndarray, deadline: float) -> Outcome:
+        if not (self.vectorized or self._compiled):
+            return Outcome(*call_rows(self, X, deadline))
+        try:
+            return Outcome(self._run_batch(X), len(X))
+        except BaseException as error:
+            return Outcome(np.empty((0, self.width)), len(X), error)
+
+    def _run_skipping(self, X: np.ndarray, deadline: float) -> Outcome:
+        """A vectorised function gets one row at a time, or one bad point would fail them all."""
+        pieces, done = [], 0
+        while done < len(X):
+            size = 1 if self.vectorized else _SKIPPING_ROWS
+            piece = self._run_until_error(X[done : done + size], deadline)
+            error = piece.error
+            if isinstance(error, Exception) and not isinstance(error, OutputError):
+                failed = np.full((1, piece.rows.shape[1]), np.nan)
+                piece = Outcome(np.vstack([piece.rows, failed]), piece.begun, None, repr(error))
+                x = X[done + len(piece.rows) - 1]
+                logging.getLogger("moocore").debug("skipped x = %s", x, exc_info=error)
+            pieces.append(piece)
+            done += len(piece.rows)
+            if piece.error is not None or time.monotonic() >= deadline:
+                break
+        return self.join(pieces)
+
     def _run_batch(self, X: np.ndarray) -> Floats:
         arrays = []
         for call in self.calls:
-            parts = zip(call.split(call.function(X.copy(), *call.args)), call.labels, strict=True)
+            result = call.function(X.copy(), *call.args)
+            if is_bare_failure(result):
+                return np.full((len(X), self.width), np.nan)
+            parts = zip(call.split(result), call.labels, strict=True)
             arrays.append([_as_batch(part, label, X) for part, label in parts])
         shapes = tuple(tuple(part.shape[1:] for part in parts) for parts in arrays)
-        if self.shapes is None:
-            self.fix_shapes(shapes)
-        elif shapes != self.shapes:
-            self._check_batch_shapes(shapes, len(X))
+        self.agree_on_shapes(shapes, (len(X),))
         columns = [part.reshape(len(X), -1) for parts in arrays for part in parts if part.size]
         if len(columns) == 1:
             return columns[0]
         return np.concatenate(columns, axis=1) if columns else np.empty((len(X), 0))
-
-    def _check_batch_shapes(self, shapes: Shapes, count: int) -> None:
-        assert self.shapes is not None
-        for call, new_shapes, old_shapes in zip(self.calls, shapes, self.shapes, strict=True):
-            for label, new, old in zip(call.labels, new_shapes, old_shapes, strict=True):
-                if new != old and not (math.prod(new) == math.prod(old) <= 1):
-                    raise OutputError(_changed_shape(label, (count, *new), (count, *old)))
 
 
 def is_bare_failure(result: Any) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Floats, as_floats
+from .compiled import adopt
 
 SCHEMES = ("2-point", "3-point", "cs")
 
@@ -76,6 +77,7 @@ def _read_dict(item: Mapping[str, Any], name: str) -> Constraint:
 def _nonlinear(
     name: str, lower: Floats, upper: Floats, fun: Any, jac: Any, args: tuple[Any, ...]
 ) -> Constraint:
+    fun, jac = adopt(fun, name, args), adopt(jac, f"the jac of {name}", args, jacobian=True)
     if not callable(fun):
         raise TypeError(f"{name} needs a callable 'fun', not {fun!r}")
     if not (jac is None or callable(jac) or (isinstance(jac, str) and jac in SCHEMES)):

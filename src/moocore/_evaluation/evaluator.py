@@ -1,5 +1,6 @@
 """The one owner of calls to the user's code: scaling, signs, differences, counts and budget."""
 
+import logging
 import math
 import time
 from collections.abc import Callable
@@ -8,6 +9,7 @@ import numpy as np
 
 from .._arrays import Floats, Indices, Mask
 from .._kernels.batches import mark_failures, place_gradients, place_values, violations
+from .._memory import check_fits
 from .._points import Points
 from .calls import Outcome, Task
 from .differences import EPSILON, Differences
@@ -39,6 +41,7 @@ class Evaluator:
     `jacobians` gives (N, layout.size, n) slopes of those values in z. Neither is divided by
     `sizes`, the typical size of each value, so a method may change that at any time.
     Both raise `Stop` at the end of the budget. `dispatch` decides where a task runs.
+    `population` is how many points must fit in memory with their Jacobians.
     """
 
     layout: Layout
@@ -54,15 +57,17 @@ class Evaluator:
         max_evals: int | None = None,
         max_time: float | None = None,
         dispatch: Dispatch = Task.run,
+        population: int = 1,
     ):
         self.model, self.variables, self.history = model, variables, history
         self.max_evals = math.inf if max_evals is None else max_evals
         self.deadline = math.inf if max_time is None else time.monotonic() + max_time
         self.nfev = self.njev = self.nfail = 0
+        self.skipped = ""  # the first exception that was taken for a failed point
         self.ready = False  # whether the layout is known
         self.relative_noise = EPSILON
         self.central = False  # whether differences left to us are central
-        self._dispatch = dispatch
+        self._dispatch, self._population = dispatch, population
         self._user_errstate = np.geterr()
         self._given: Route | None = None
         self._differences: list[Differences] | None = None
@@ -77,7 +82,7 @@ class Evaluator:
         if self._differences is None:
             given = self.model.paired or 0 in self.model.differentiated
             return 0 if given else self.variables.n * (1 + (self.model.schemes[0] == "3-point"))
-        costs = [d.cost(self.central) for d in self._differences if self._calls_fun(d.task)]
+        costs = [d.cost(self.central) for d in self._differences if d.task.calls_fun]
         return self.variables.n * sum(costs)
 
     @property
@@ -160,18 +165,18 @@ class Evaluator:
         self.relative_noise = relative_noise(self.noise, np.maximum(sizes, self._sampled_sizes))
         self.central = self.relative_noise > _CENTRAL_ABOVE
 
-    def _calls_fun(self, task: Task) -> bool:
-        return task.calls[0] is self.model.values.calls[0]
-
     def _attempt(self, task: Task, X: np.ndarray) -> Outcome:
         """Run as much of a task as the budget allows, and count it."""
-        counted = self._calls_fun(task)
+        counted = task.calls_fun
         if counted and len(X) > self.remaining:
             X = X[: int(self.remaining)]
         if len(X) == 0 or (self.nfev and time.monotonic() >= self.deadline):
             return Outcome(np.empty((0, task.width)), 0)
         with np.errstate(**self._user_errstate):
             outcome = self._dispatch(task, X, self.deadline)
+        if outcome.skipped and not self.skipped:
+            self.skipped = outcome.skipped
+            logging.getLogger("moocore").warning("skipping a point that raised %s", self.skipped)
         if counted:
             self.nfev += outcome.begun
             self.njev += outcome.begun * self.model.paired
@@ -202,6 +207,7 @@ class Evaluator:
                 self.nfail += len(rows)
                 return rows
             self.layout = Layout(self.model)
+            check_fits(self._population, self.variables.n, self.layout.size)
             self.sizes, self.noise = np.ones(self.layout.size), np.zeros(self.layout.size)
             self.history.open(self.layout.m, self.violation, FEASIBLE)
             self.ready = True
@@ -245,7 +251,7 @@ class Evaluator:
         task = whole = self.model.values
         if len(calls) < len(whole.calls):
             assert whole.shapes is not None
-            task = Task(f"values of {calls}", [whole.calls[c] for c in calls], whole.vectorized)
+            task = Task([whole.calls[c] for c in calls], whole.vectorized, whole.skip_errors)
             task.fix_shapes(tuple(whole.shapes[c] for c in calls))
         route = self.layout.value_route(calls, rows)
         return Differences(task, route, scheme, self.variables, self._complete_differences)

@@ -9,11 +9,13 @@ import numpy as np
 from .._arrays import Floats, Indices
 from .._problem import Problem
 from .calls import Call, OutputError, Shape, Task, split_keys, split_pair, whole
+from .compiled import Compiled, adopt
 from .constraints import SCHEMES, Constraint
 
 _OBJECTIVE, _INEQUALITY, _EQUALITY = range(3)
 _VALUE_LABELS = ("the value of fun", "fun's 'G'", "fun's 'H'")
 _JACOBIAN_LABELS = ("the Jacobian from jac", "jac's 'G'", "jac's 'H'")
+_VALUE_KEYS, _JACOBIAN_KEYS = ("F", "G", "H"), ("dF", "dG", "dH")
 _LINEAR = -1
 
 
@@ -31,7 +33,7 @@ class Route:
 
 
 @dataclass(frozen=True, slots=True)
-class _Row:
+class Origin:
     """One value: entry `index` of array `part` returned by call `call`."""
 
     kind: int
@@ -42,12 +44,21 @@ class _Row:
     shift: float
     label: str
 
+    @property
+    def place(self) -> tuple[int, int, int]:
+        return self.call, self.part, self.index
+
 
 class Model:
     """The calls that a problem needs. The objective is call 0; nonlinear constraints follow."""
 
-    def __init__(self, problem: Problem, constraints: list[Constraint], n: int):
-        jac = None if problem.jac is False else problem.jac
+    def __init__(
+        self, problem: Problem, constraints: list[Constraint], n: int, skip_errors: bool = False
+    ):
+        fun = adopt(problem.fun, "fun", problem.args)
+        jac = adopt(
+            None if problem.jac is False else problem.jac, "jac", problem.args, jacobian=True
+        )
         if not (jac is None or jac is True or callable(jac) or _is_scheme(jac)):
             raise ValueError(f"jac must be a callable, True, None or one of {SCHEMES}, not {jac!r}")
         self.n = n
@@ -61,25 +72,46 @@ class Model:
                     f"it needs one for each of the {n} variables"
                 )
         if self.paired:
-            calls = [Call(problem.fun, problem.args, split_pair, _VALUE_LABELS + _JACOBIAN_LABELS)]
+            labels, keys = _VALUE_LABELS + _JACOBIAN_LABELS, _VALUE_KEYS + _JACOBIAN_KEYS
+            calls = [Call(fun, problem.args, split_pair, labels, keys)]
         else:
-            calls = [Call(problem.fun, problem.args, split_keys, _VALUE_LABELS)]
+            calls = [Call(fun, problem.args, split_keys, _VALUE_LABELS, _VALUE_KEYS)]
         derivatives = {}
         if callable(jac):
-            derivatives[0] = Call(jac, problem.args, split_keys, _JACOBIAN_LABELS)
+            derivatives[0] = Call(jac, problem.args, split_keys, _JACOBIAN_LABELS, _JACOBIAN_KEYS)
         self.schemes: list[str | None] = [jac if isinstance(jac, str) else None]
         for c in constraints:
             if c.fun is None:
                 continue
             if callable(c.jac):
-                derivatives[len(calls)] = Call(c.jac, c.args, whole, (f"the Jacobian of {c.name}",))
-            calls.append(Call(c.fun, c.args, whole, (f"the value of {c.name}",)))
+                label = f"the Jacobian of {c.name}"
+                derivatives[len(calls)] = Call(c.jac, c.args, whole, (label,), (f"d{c.name}",))
+            calls.append(Call(c.fun, c.args, whole, (f"the value of {c.name}",), (c.name,)))
             # "2-point" is also SciPy's default, so it leaves the choice to us.
             shared = None if self.schemes[0] == "cs" else self.schemes[0]
             self.schemes.append(c.jac if c.jac in ("3-point", "cs") else shared)
-        self.values = Task("values", calls, problem.vectorized)
-        self.derivatives = Task("jacobians", list(derivatives.values()), problem.vectorized)
+        self.values = Task(calls, problem.vectorized, skip_errors)
+        self.derivatives = Task(list(derivatives.values()), problem.vectorized, skip_errors)
         self.differentiated = list(derivatives)
+        self.compiled = any(
+            isinstance(c.function, Compiled) for c in (*calls, *derivatives.values())
+        )
+        self._objective_names = problem.objective_names
+        for call, scheme in zip(calls, self.schemes, strict=True):
+            if isinstance(call.function, Compiled) and (scheme == "cs" or call.split is split_pair):
+                raise ValueError(
+                    f"{call.function.name} is compiled, so its jac cannot be True or 'cs'; "
+                    "give a second function, or leave jac out"
+                )
+
+    def check_objective_count(self, m: int) -> None:
+        if m == 0:
+            raise OutputError("fun returned no objective values; return one number per objective")
+        if self._objective_names is not None and len(self._objective_names) != m:
+            raise ValueError(
+                f"objective_names has {len(self._objective_names)} names but fun returns {m} "
+                "objectives; give one name for each"
+            )
 
 
 class Layout:
@@ -92,12 +124,12 @@ class Layout:
     def __init__(self, model: Model):
         assert model.values.shapes is not None
         self._model, self._shapes = model, model.values.shapes
-        self._rows = sorted(self._list_rows(), key=lambda row: row.kind)
-        kinds = [row.kind for row in self._rows]
+        self.origins = sorted(self._list_rows(), key=lambda row: row.kind)
+        kinds = [row.kind for row in self.origins]
         self.m, self.p, self.q = (kinds.count(kind) for kind in range(3))
         self.size = len(kinds)
-        self.signs = np.array([row.sign for row in self._rows[: self.m]])
-        self.constraint_labels = [row.label for row in self._rows[self.m :]]
+        self.signs = np.array([row.sign for row in self.origins[: self.m]])
+        self.constraint_labels = [row.label for row in self.origins[self.m :]]
         self.called = self.value_route(list(range(len(self._shapes))))
         self.linear = self._route({(_LINEAR, 0): 0}, 1)
         matrices = [c.matrix for c in model.constraints if c.matrix is not None]
@@ -122,7 +154,7 @@ class Layout:
         return self._gradient_route(self._model.differentiated[: len(shapes)], shapes, 0)
 
     def calls_behind(self, rows: Indices) -> list[int]:
-        return sorted({self._rows[row].call for row in rows} - {_LINEAR})
+        return sorted({self.origins[row].call for row in rows} - {_LINEAR})
 
     def _gradient_route(self, calls: list[int], shapes: Any, start: int) -> Route:
         starts = {}
@@ -152,8 +184,8 @@ class Layout:
         self, starts: dict[tuple[int, int], int], stride: int, only: Indices | None = None
     ) -> Route:
         numbers = range(self.size) if only is None else only.tolist()
-        numbers = [k for k in numbers if (self._rows[k].call, self._rows[k].part) in starts]
-        rows = [self._rows[k] for k in numbers]
+        numbers = [k for k in numbers if (self.origins[k].call, self.origins[k].part) in starts]
+        rows = [self.origins[k] for k in numbers]
         return Route(
             np.array(numbers, dtype=np.intp),
             np.array([starts[r.call, r.part] + r.index * stride for r in rows], dtype=np.intp),
@@ -161,14 +193,13 @@ class Layout:
             np.array([r.shift for r in rows], dtype=np.float64),
         )
 
-    def _list_rows(self) -> list[_Row]:
+    def _list_rows(self) -> list[Origin]:
         m, p, q = (self._count(0, part) for part in range(3))
-        if m == 0:
-            raise OutputError("fun returned no objective values; return one number per objective")
+        self._model.check_objective_count(m)
         signs = _read_signs(self._model.maximize, m)
-        rows = [_Row(_OBJECTIVE, 0, 0, i, signs[i], 0.0, f"F[{i}]") for i in range(m)]
-        rows += [_Row(_INEQUALITY, 0, 1, i, 1.0, 0.0, f"G[{i}]") for i in range(p)]
-        rows += [_Row(_EQUALITY, 0, 2, i, 1.0, 0.0, f"H[{i}]") for i in range(q)]
+        rows = [Origin(_OBJECTIVE, 0, 0, i, signs[i], 0.0, f"F[{i}]") for i in range(m)]
+        rows += [Origin(_INEQUALITY, 0, 1, i, 1.0, 0.0, f"G[{i}]") for i in range(p)]
+        rows += [Origin(_EQUALITY, 0, 2, i, 1.0, 0.0, f"H[{i}]") for i in range(q)]
         nonlinear = linear_rows = 0
         for constraint in self._model.constraints:
             if constraint.matrix is None:
@@ -180,13 +211,13 @@ class Layout:
             for i, (low, high) in enumerate(zip(*constraint.limits(count), strict=True)):
                 label = f"{constraint.name}[{i}]"
                 if low == high:
-                    rows.append(_Row(_EQUALITY, call, 0, first + i, 1.0, high, label))
+                    rows.append(Origin(_EQUALITY, call, 0, first + i, 1.0, high, label))
                     continue
                 two_sided = low > -np.inf and high < np.inf
                 for sign, limit, side in ((-1.0, -low, ".lb"), (1.0, high, ".ub")):
                     if limit < np.inf:
                         name = label + side if two_sided else label
-                        rows.append(_Row(_INEQUALITY, call, 0, first + i, sign, limit, name))
+                        rows.append(Origin(_INEQUALITY, call, 0, first + i, sign, limit, name))
         return rows
 
     def _count(self, call: int, part: int) -> int:

@@ -1,0 +1,1 @@
+"""The journal: a file of finished evaluations, from which a run resumes."""

@@ -1,0 +1,92 @@
+"""The journal's file: held by one run, and only ever extended by whole records."""
+
+import errno
+import os
+import stat
+import sys
+import time
+import weakref
+from contextlib import suppress
+
+from .records import Contents, read_contents
+
+_SYNC_SECONDS = 1.0  # the most work that a power cut may cost, beyond what is in flight
+_open_files: "weakref.WeakSet[JournalFile]" = weakref.WeakSet()
+
+
+class JournalFile:
+    def __init__(self, path: str):
+        self.path = path
+        if os.path.exists(path) and not stat.S_ISREG(os.stat(path).st_mode):
+            raise ValueError(f"the journal {path} is not a regular file; give a file name")
+        try:
+            self._file = open(path, "a+b", buffering=0)  # noqa: SIM115
+        except OSError as error:
+            raise OSError(
+                error.errno, f"cannot open the journal {path}: {error.strerror}"
+            ) from None
+        _open_files.add(self)
+        self._end, self._torn = 0, True
+        self._synced = time.monotonic()
+
+    def lock_and_read(self) -> Contents:
+        try:
+            self._lock()
+        except (BlockingIOError, PermissionError):
+            raise BlockingIOError(
+                errno.EAGAIN,
+                f"the journal {self.path} is in use by another run; wait for it to end, or give "
+                "each run its own file",
+            ) from None
+        self._file.seek(0)
+        return read_contents(self._file, self.path)
+
+    def continue_from(self, end: int) -> None:
+        """The next append drops whatever lies beyond `end`."""
+        self._end = end
+
+    def append(self, data: bytes) -> None:
+        try:
+            if self._torn:
+                self._file.truncate(self._end)
+            self._torn = True
+            view = memoryview(data)
+            while view:
+                view = view[self._file.write(view) :]
+            self._end += len(data)
+            self._torn = False
+            if time.monotonic() > self._synced + _SYNC_SECONDS:
+                os.fsync(self._file.fileno())
+                self._synced = time.monotonic()
+        except OSError as error:
+            raise OSError(
+                error.errno,
+                f"cannot write the journal {self.path}: {error.strerror}. What it holds is safe; "
+                "make room on the disk and repeat the call to resume",
+            ) from None
+
+    def close(self) -> None:
+        with self._file, suppress(OSError):
+            os.fsync(self._file.fileno())
+
+    def _lock(self) -> None:
+        """The system frees the lock when the process ends, however it ends."""
+        if sys.platform == "win32":
+            import msvcrt
+
+            self._file.seek(1 << 40)  # locked bytes cannot be read, so take one far past the end
+            msvcrt.locking(self._file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _let_go() -> None:
+    """A forked worker would keep the lock after its parent died."""
+    for journal in _open_files:
+        journal._file.close()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_let_go)

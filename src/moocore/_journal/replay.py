@@ -1,0 +1,161 @@
+"""The journal as a runner: it answers what it holds, and records the rest as that finishes.
+
+Evaluations are found by the exact bytes of x, not by position, so a run that takes another path
+still reuses all it can. Each record answers once, so a noisy function replays exactly too.
+"""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats
+from .._evaluation.calls import Outcome, Shapes, Task
+from .._evaluation.model import Model
+from .._evaluation.serial import Listener, Runner
+from .._evaluation.variables import Variables
+from .file import JournalFile
+from .fingerprint import UNKNOWN
+from .identity import check_description, describe, fingerprint_of, spot_check
+from .records import START, Block, Contents, encode_block, encode_note
+
+_log = logging.getLogger("moocore")
+
+
+@contextmanager
+def open_journal(path: str, model: Model, variables: Variables, run: Runner) -> Iterator["Journal"]:
+    file = JournalFile(path)
+    try:
+        journal = Journal(file, model, variables, run)
+        try:
+            yield journal
+        finally:
+            with suppress(OSError):
+                journal.forget_state()
+    finally:
+        file.close()
+
+
+class Journal:
+    """Nothing is written until the file has been accepted as this problem's."""
+
+    def __init__(self, file: JournalFile, model: Model, variables: Variables, run: Runner):
+        self._file, self._model, self._run = file, model, run
+        description, prints = describe(model, variables), fingerprint_of(model)
+        contents = file.lock_and_read()
+        if contents.blocks:
+            check_description(contents.notes["problem"], description, file.path)
+            file.continue_from(contents.end)
+        else:
+            contents = Contents()
+            file.append(START + encode_note(problem=description))
+        self._notes = contents.notes
+        self._tasks = {task["name"]: task for task in contents.tasks.values()}
+        known = self._notes.get("fingerprint", {"": UNKNOWN})
+        if any(value == UNKNOWN or prints.get(key) != value for key, value in known.items()):
+            self._spot_check(contents)
+            self._note("fingerprint", prints)
+        self._waiting = _index(contents)
+        self._has_run = False
+        _log.info(
+            "journal %s holds %d evaluations", file.path, sum(len(b.X) for b in contents.blocks)
+        )
+
+    def generator(self, fresh: np.random.Generator, seeded: bool) -> np.random.Generator:
+        """Without a seed, the generator of the journal's last run."""
+        state = self._notes.get("generator")
+        if state is not None and not seeded:
+            kind = getattr(np.random, state["bit_generator"], None)
+            if isinstance(kind, type) and issubclass(kind, np.random.BitGenerator):
+                fresh = np.random.Generator(kind())
+                fresh.bit_generator.state = state
+        self._note("generator", fresh.bit_generator.state)
+        return fresh
+
+    def __call__(
+        self, task: Task, X: np.ndarray, deadline: float, finished: Listener | None = None
+    ) -> Outcome:
+        def record(task: Task, points: np.ndarray, rows: Floats) -> None:
+            self._record(task, points, rows)
+            if finished is not None:
+                finished(task, points, rows)
+
+        found = self._look_up(task, X)
+        missing = np.array([i for i in range(len(X)) if i not in found], np.intp)
+        outcome = Outcome(np.empty((0, task.width)), 0)
+        if len(missing):
+            outcome = self._run(task, X[missing], deadline, record)
+        if not found:
+            return outcome
+        rows, done = np.full((len(X), task.width), np.nan), len(outcome.rows)
+        rows[missing[:done]] = outcome.rows
+        for i, row in found.items():
+            if row.size:
+                rows[i] = row
+        count = missing[done] if done < len(missing) else len(X)
+        outcome.rows, outcome.begun = rows[:count], outcome.begun + int(count) - done
+        return outcome
+
+    def forget_state(self) -> None:
+        """What the functions change by running, such as a tally, is no part of the problem."""
+        now, known = fingerprint_of(self._model), self._notes["fingerprint"]
+        self._note("fingerprint", {key: v for key, v in known.items() if now.get(key) == v})
+
+    def _spot_check(self, contents: Contents) -> None:
+        for task in (self._model.values, self._model.derivatives):
+            if entry := self._tasks.get(task.name):
+                blocks = [block for block in contents.blocks if block.task == entry["number"]]
+                # A copy, or the check would teach the run its shapes early and change its path.
+                spot_check(task.blank(), _shapes(entry), blocks, self._run, self._file.path)
+
+    def _look_up(self, task: Task, X: np.ndarray) -> dict[int, Floats]:
+        entry = self._tasks.get(task.name)
+        waiting = self._waiting.get(entry["number"]) if entry else None
+        if entry is None or not waiting:
+            return {}
+        found = {i: rows.pop() for i, x in enumerate(X) if (rows := waiting.get(x.tobytes()))}
+        if (shapes := _shapes(entry)) and any(row.size for row in found.values()):
+            task.agree_on_shapes(shapes)
+        return found
+
+    def _record(self, task: Task, X: np.ndarray, rows: Floats) -> None:
+        entry = self._tasks.get(task.name)
+        if entry is None or (entry["shapes"] is None and task.shapes is not None):
+            number = len(self._tasks) if entry is None else entry["number"]
+            keys = [call.keys for call in task.calls]
+            entry = {"number": number, "name": task.name, "keys": keys, "shapes": task.shapes}
+            self._file.append(encode_note(task=entry))
+            self._tasks[task.name] = entry
+        elif task.shapes is not None and entry["shapes"] is not task.shapes:
+            task.agree_on_shapes(_shapes(entry) or ())
+            entry["shapes"] = task.shapes
+        shaped = task.shapes is not None and rows.shape[1] == task.width
+        self._file.append(encode_block(Block(entry["number"], X, rows if shaped else rows[:, :0])))
+        if not self._has_run:
+            self._has_run = True
+            self.forget_state()
+
+    def _note(self, key: str, value: Any) -> None:
+        record = encode_note(**{key: value})
+        if record != encode_note(**{key: self._notes.get(key)}):
+            self._file.append(record)
+            self._notes[key] = value
+
+
+def _shapes(entry: dict[str, Any]) -> Shapes | None:
+    if entry["shapes"] is None:
+        return None
+    return tuple(tuple(map(tuple, call)) for call in entry["shapes"])
+
+
+def _index(contents: Contents) -> dict[int, dict[bytes, list[Floats]]]:
+    """The rows of each task by the bytes of x, the earliest last."""
+    waiting: dict[int, dict[bytes, list[Floats]]] = defaultdict(dict)
+    for block in reversed(contents.blocks):
+        rows = waiting[block.task]
+        for x, row in zip(block.X[::-1], block.rows[::-1], strict=True):
+            rows.setdefault(x.tobytes(), []).append(row)
+    return waiting

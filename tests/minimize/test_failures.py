@@ -1,0 +1,142 @@
+"""Exceptions, Ctrl-C, and solves within and beside each other."""
+
+import gc
+import logging
+import os
+import signal
+import sys
+import time
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from two_bowls import Spy, assert_identical, bowls, bowls_jacobian, every_method, solve
+
+import moocore
+
+SKIP = {"on_error": "skip"}
+
+
+def raises_on_the_right(x):
+    if (x[..., 0] > 0.8).any():
+        raise ArithmeticError("no mesh")
+    return bowls(x)
+
+
+@every_method
+@pytest.mark.parametrize("vectorized", [False, True])
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_skipped_exception_is_a_failed_point(method, vectorized, workers):
+    result = solve(
+        raises_on_the_right, method=method, vectorized=vectorized, workers=workers, options=SKIP
+    )
+    expected = solve(lambda x: np.nan if x[0] > 0.8 else bowls(x), method=method, options=SKIP)
+    assert result.nfail > 0
+    assert_identical(result, expected)
+
+
+def test_exceptions_in_jacobians_and_constraints_are_skipped_too():
+    result = solve(
+        jac=lambda x: bowls_jacobian(x) if x[1] > 0.5 else 1 / 0,
+        constraints={"type": "ineq", "fun": raises_on_the_right},
+        options=SKIP,
+    )
+    assert result.nfail and result.X[:, 0].max() <= 0.8
+    assert result.converged[result.X[:, 1] < 0.5].any()
+
+
+def test_a_typo_is_not_hidden_by_skipping(caplog):
+    with caplog.at_level(logging.WARNING, "moocore"):
+        result = solve(lambda x: x.sumn(), options=SKIP)
+    assert result.status == "failed" and "sumn" in result.message
+    assert len(caplog.records) == 1 and "sumn" in caplog.text
+
+
+def test_ctrl_c_is_never_skipped():
+    with pytest.raises(KeyboardInterrupt):
+        solve(Spy(limit=20, error=KeyboardInterrupt()), options=SKIP)
+
+
+@every_method
+def test_an_exception_in_the_callback_carries_the_front(method):
+    with pytest.raises(ZeroDivisionError) as caught:
+        solve(callback=lambda snapshot: 1 / 0, method=method)
+    assert len(caught.value.partial_result.X)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+@pytest.mark.parametrize("workers", [1, 2, "threads"])
+def test_ctrl_c_does_not_wait_for_a_long_evaluation(workers, tmp_path):
+    parent, hang, release = os.getpid(), tmp_path / "hang", tmp_path / "release"
+
+    def fun(x):
+        if hang.exists():
+            try:
+                (tmp_path / "signalled").touch(exist_ok=False)
+                os.kill(parent, signal.SIGINT)
+            except FileExistsError:
+                pass
+            for _ in range(600):
+                if release.exists():
+                    return bowls(x)
+                time.sleep(0.05)
+            (tmp_path / "waited").touch()
+        return bowls(x)
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with ThreadPoolExecutor(2) as threads, pytest.raises(KeyboardInterrupt) as caught:
+        try:
+            workers = threads if workers == "threads" else workers
+            solve(fun, workers=workers, callback=lambda snapshot: hang.touch())
+        finally:
+            release.touch()
+            signal.signal(signal.SIGINT, previous)
+    assert not (tmp_path / "waited").exists()
+    assert len(caught.value.partial_result.X)
+
+
+@every_method
+def test_a_solve_inside_an_objective(method):
+    def with_inner_solve(x):
+        assert solve(method=method, max_evals=20).status == "max_evals"
+        return bowls(x)
+
+    common = {"method": method, "max_evals": 60}
+    assert_identical(solve(with_inner_solve, **common), solve(**common))
+
+
+@every_method
+def test_solves_on_several_threads(method):
+    problem = moocore.problems.get("ZDT1", n_var=5)
+
+    def run(seed):
+        return moocore.minimize(problem, method=method, n_points=12, seed=seed, max_evals=2000)
+
+    with ThreadPoolExecutor(4) as threads:
+        for seed, result in enumerate(list(threads.map(run, range(4)))):
+            assert_identical(result, run(seed))
+
+
+@every_method
+def test_solves_leave_no_memory_behind(method):
+    def memory_after(solves):
+        for seed in range(solves):
+            solve(method=method, vectorized=True, seed=seed, n_points=4, max_evals=80)
+        gc.collect()
+        return tracemalloc.get_traced_memory()[0]
+
+    tracemalloc.start()
+    try:
+        before = memory_after(10)
+        assert memory_after(10) - before < 20_000
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_the_progress_bar_counts_evaluations(workers, capsys):
+    result = solve(progress=True, workers=workers, max_evals=5000)
+    assert_identical(result, solve(max_evals=5000))
+    out, err = capsys.readouterr()
+    assert out == "" and f"{result.nfev}/5000" in err

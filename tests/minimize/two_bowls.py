@@ -1,0 +1,62 @@
+"""|x|^2 and |x - 1|^2 on [-2, 2]^2, whose Pareto set is (t, t) for t in [0, 1]."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+
+import moocore
+from moocore._methods import NAMES
+
+BOX = [(-2.0, 2.0)] * 2
+every_method = pytest.mark.parametrize("method", NAMES)
+
+
+def bowls(x):
+    return np.stack([(x**2).sum(axis=-1), ((x - 1) ** 2).sum(axis=-1)], axis=-1)
+
+
+def bowls_jacobian(x):
+    return np.stack([2 * x, 2 * (x - 1)], axis=-2)
+
+
+def solve(fun=bowls, x0=None, **arguments):
+    """A small seeded run. Skips the test if the method takes no general constraints."""
+    arguments = {"bounds": BOX, "n_points": 12, "seed": 0} | arguments
+    try:
+        return moocore.minimize(fun, x0, **arguments)
+    except ValueError as error:
+        if "no other constraints" in str(error):
+            pytest.skip(str(error))
+        raise
+
+
+def assert_on_pareto_set(X, atol=1e-4):
+    assert len(X) > 1
+    np.testing.assert_allclose(X[:, 0], X[:, 1], atol=atol)
+    assert X.min() >= -atol and X.max() <= 1 + atol
+
+
+def assert_identical(first, second):
+    for field in dataclasses.fields(moocore.Result):
+        a, b = getattr(first, field.name), getattr(second, field.name)
+        assert type(a) is type(b), field.name
+        np.testing.assert_array_equal(a, b, err_msg=field.name, strict=True)
+
+
+class Spy:
+    """Keeps the points at which a function is called, and raises `error` after `limit` of them."""
+
+    def __init__(self, function=bowls, limit=np.inf, error=None):
+        self.function, self.limit, self.error = function, limit, error
+        self.points = []
+
+    def __call__(self, x, *args):
+        if len(self.points) >= self.limit:
+            raise self.error
+        self.points.extend(np.atleast_2d(x).copy())
+        return self.function(x, *args)
+
+    @property
+    def X(self):
+        return np.array(self.points)
