@@ -26,8 +26,8 @@ class BuildKernels(build_ext):
         msvc = self.compiler.compiler_type == "msvc"
         # Fused multiply-adds would make results depend on the processor.
         compile_args = ["/O2"] if msvc else ["-O3", "-ffp-contract=off", "-fno-math-errno"]
-        if not msvc and not CHECKED:
-            compile_args.append("-g0")
+        if not msvc:
+            compile_args.append("-O1" if CHECKED else "-g0")
         openmp = ["/openmp"] if msvc else ["-fopenmp"]
         if os.environ.get("MOOCORE_OPENMP") == "0" or not self.accepts(openmp, msvc):
             openmp = []

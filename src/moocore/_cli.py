@@ -2,6 +2,7 @@
 
 import argparse
 import ast
+import contextlib
 import importlib.util
 import os
 import sys
@@ -202,7 +203,10 @@ def _present(result: Result, problem: Any, arguments: argparse.Namespace) -> Non
 def _raised_by_us(error: BaseException) -> bool:
     """Whether no code but ours was running, here or on a worker."""
     files = [frame.filename for frame in traceback.extract_tb(error.__traceback__)]
-    ours = all(file.startswith(_PACKAGE) or "moocore/_kernels/" in file for file in files)
+    ours = all(
+        file.startswith((_PACKAGE, contextlib.__file__)) or "moocore/_kernels/" in file
+        for file in files
+    )
     return ours and not hasattr(error, "__notes__")
 
 

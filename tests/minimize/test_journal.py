@@ -57,9 +57,9 @@ def test_twenty_kills_repeat_only_what_was_in_flight(path, tmp_path, threads):
 
     def run():
         workers = 1 if threads == 1 else ThreadPoolExecutor(threads)
-        return solve(fun, journal=path, workers=workers, n_points=100)
+        return solve(fun, journal=path, workers=workers, n_points=100, max_evals=500)
 
-    whole, rng = solve(n_points=100), np.random.default_rng(threads)
+    whole, rng = solve(n_points=100, max_evals=500), np.random.default_rng(threads)
     for moment in np.sort(rng.integers(1, whole.nfev // 2, 20)):
         process = fork(run)
         while tally.stat().st_size < moment and process.is_alive():

@@ -1,6 +1,7 @@
 """|x|^2 and |x - 1|^2 on [-2, 2]^2, whose Pareto set is (t, t) for t in [0, 1]."""
 
 import dataclasses
+import os
 
 import numpy as np
 import pytest
@@ -13,16 +14,17 @@ every_method = pytest.mark.parametrize("method", NAMES)
 
 
 def bowls(x):
-    return np.stack([(x**2).sum(axis=-1), ((x - 1) ** 2).sum(axis=-1)], axis=-1)
+    return np.add.reduce(np.square(np.array([x, x - 1])), axis=-1).T
 
 
 def bowls_jacobian(x):
-    return np.stack([2 * x, 2 * (x - 1)], axis=-2)
+    return 2 * np.array([x, x - 1]).swapaxes(0, -2)
 
 
 def solve(fun=bowls, x0=None, **arguments):
     """A small seeded run. Skips the test if the method takes no general constraints."""
     arguments = {"bounds": BOX, "n_points": 12, "seed": 0} | arguments
+    os.environ.pop("PYTEST_CURRENT_TEST", None)  # a changed environment would restart the pool
     try:
         return moocore.minimize(fun, x0, **arguments)
     except ValueError as error:
