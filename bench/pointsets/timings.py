@@ -13,7 +13,7 @@ from ._inputs import make_points
 SHAPES = ("cloud", "front")
 SIZES = (200, 2_000, 20_000, 200_000)
 OBJECTIVES = (2, 3, 5, 10)
-VOLUME_SIZES = {2: SIZES, 3: SIZES, 5: (200, 2_000, 10_000), 10: (20, 40, 60)}
+VOLUME_SIZES = {2: SIZES, 3: SIZES, 5: (200, 2_000, 10_000), 10: (20, 35, 50)}
 CONTRIBUTION_SIZES = {2: (100, 10_000), 3: (100, 10_000), 5: (100,)}
 
 
