@@ -28,7 +28,7 @@ class Run:
             return self.requested_tol
         if not self.evaluator.differenced:
             return _DEFAULT_TOL
-        order = 2 / 3 if self.evaluator.central else 1 / 2
+        order = 2 / 3 if self.evaluator.noisy else 1 / 2
         return float(np.clip(10 * self.evaluator.relative_noise**order, _DEFAULT_TOL, 1e-2))
 
     def end_round(self) -> None:

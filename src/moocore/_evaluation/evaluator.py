@@ -66,7 +66,7 @@ class Evaluator:
         self.skipped = ""  # the first exception that was taken for a failed point
         self.ready = False  # whether the layout is known
         self.relative_noise = EPSILON
-        self.central = False  # whether differences left to us are central
+        self.stiff = False  # whether curvature has been found to bias forward differences
         self._dispatch, self._population = dispatch, population
         self._user_errstate = np.geterr()
         self._given: Route | None = None
@@ -75,6 +75,15 @@ class Evaluator:
     @property
     def remaining(self) -> float:
         return self.max_evals - self.nfev
+
+    @property
+    def noisy(self) -> bool:
+        return self.relative_noise > _CENTRAL_ABOVE
+
+    @property
+    def central(self) -> bool:
+        """Whether the differences that are left to us are central."""
+        return self.noisy or self.stiff
 
     @property
     def jacobian_cost(self) -> int:
@@ -163,7 +172,6 @@ class Evaluator:
     def _resize(self, sizes: Floats) -> None:
         self.sizes = sizes
         self.relative_noise = relative_noise(self.noise, np.maximum(sizes, self._sampled_sizes))
-        self.central = self.relative_noise > _CENTRAL_ABOVE
 
     def _attempt(self, task: Task, X: np.ndarray) -> Outcome:
         """Run as much of a task as the budget allows, and count it."""

@@ -141,6 +141,27 @@ def descend(
     evaluator = run.evaluator
     if memory is None:
         memory = blank_memory(run, len(points))
+    stalled = _iterate(run, points, goal, settings, memory, spare)
+    if stalled is None:
+        return False
+    forward = evaluator.differenced and not evaluator.central
+    if not (forward and settings.learn and len(stalled) > max(1, len(points) / 20)):
+        return True
+    # Strong curvature biases forward differences. Central ones are kept if they cure the stall.
+    evaluator.stiff = True
+    retried, kept = points[stalled], memory[stalled]
+    again = _iterate(run, retried, goal[stalled], settings._replace(max_iter=10), kept, spare)
+    points[stalled], memory[stalled] = retried, kept
+    cured = np.count_nonzero(retried.stationarity <= settings.tol)
+    evaluator.stiff = cured > len(points) / 4
+    return again is not None
+
+
+def _iterate(
+    run: Run, points: Points, goal: Goal, settings: Settings, memory: Floats, spare: float | None
+) -> Indices | None:
+    """Returns the rows that stalled, or None if the spare evaluations were reached."""
+    evaluator = run.evaluator
     population = Population(points, goal, memory, _frame(run), settings._asdict(), thread_count())
     try:
         for _ in range(4 * settings.max_iter + 30):
@@ -153,7 +174,7 @@ def descend(
                 if len(rows) == 0 and spare is None:
                     raise Stop("max_evals")
                 if len(rows) == 0:
-                    return False
+                    return None
             if len(rows):
                 J = evaluator.jacobians(points.Z[rows], points.V[rows])
                 find_directions(population, rows, J)
@@ -165,7 +186,7 @@ def descend(
                 break
     finally:
         evaluator.history.add_examined(points[np.isfinite(points.stationarity)])
-    return True
+    return population.stalled()
 
 
 def restore(run: Run, points: Points, max_iter: int = 40) -> None:

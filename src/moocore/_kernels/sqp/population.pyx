@@ -68,6 +68,18 @@ cdef class Population:
         """The rows that wait for their gradients."""
         return np.asarray(self.rows_in(UNEXAMINED))
 
+    def stalled(self):
+        """The rows that ended short of their tolerance, though they had iterations left."""
+        cdef Py_ssize_t i, most = self.rules.settings.max_iter
+        cdef double tol = self.rules.settings.tol
+        cdef Point* p = self.points
+        rows = [
+            i for i in range(self.count)
+            if p[i].phase == DONE and tol < p[i].stationarity[0] < INFINITY
+            and p[i].iterations < most
+        ]
+        return np.array(rows, dtype=np.intp)
+
     @property
     def moving(self):
         """How many points are not done."""

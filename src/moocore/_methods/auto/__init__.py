@@ -12,6 +12,7 @@ from ..options import flag
 from ..starts import first_points
 from .curves import Places, chosen, fill_places
 from .ends import first_ends, push_ends
+from .evolution import evolve
 from .exploring import Explorer
 from .front import Front, rough
 from .gaps import Gaps
@@ -37,10 +38,12 @@ def auto(run: Run, options: Options) -> Points | None:
 
     _keep_back(front, 0.5)
     first_ends(front, sample)
+    if len(front) == 0 and (found := evolve(run, sample, sample[:0], until_feasible=True)):
+        first_ends(front, found, reach=0.05)
     if len(front) == 0:
         return None
     _keep_back(front, 0.5)
-    push_ends(front, first=options.global_search and explorer.escape())
+    push_ends(front, first=options.global_search and explorer.leave_basin(sample))
 
     _keep_back(front, 0.4)
     spacing = outline(front, gaps)
@@ -55,6 +58,8 @@ def auto(run: Run, options: Options) -> Points | None:
 
     front.spare, front.short = 0, False
     points = place_evenly(front, gaps, spacing)
+    if np.mean(points.stationarity <= run.tol) < 0.5 or len(points) < run.n_points / 2:
+        points = evolve(run, points, sample) or points
     if front.short or run.evaluator.remaining == 0:
         raise Stop("max_evals", points)
     return points

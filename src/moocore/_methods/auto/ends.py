@@ -20,7 +20,7 @@ def end_weights(m: int, share: float) -> Floats:
     return share + (1 - share) * np.eye(m)
 
 
-def first_ends(front: Front, sample: Points) -> None:
+def first_ends(front: Front, sample: Points, reach: float = 0.5) -> None:
     """Descend from the most promising of `sample` towards each end, and towards the middle."""
     run, m = front.run, front.m
     weights = end_weights(m, _FIRST_SHARE)
@@ -31,7 +31,7 @@ def first_ends(front: Front, sample: Points) -> None:
     U, violation = front.scaled(sample), run.evaluator.violation(sample.V)
     handicap = np.where(run.evaluator.feasible(sample.V), 0.0, 1 + violation)
     best = (U @ weights.T + 10 * handicap[:, None]).argmin(axis=0)
-    front.solve(front.afresh(sample[best], Goal.weighted(weights)), _settings(front))
+    front.solve(front.afresh(sample[best], Goal.weighted(weights, reach)), _settings(front))
     if len(front) == 0:
         restore(run, sample)
         sample = sample[run.evaluator.feasible(sample.V)]

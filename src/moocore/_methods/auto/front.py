@@ -65,6 +65,9 @@ class Front:
         """Whether some objective hardly varies."""
         return bool(np.ptp(self.U, axis=0).min() < 1e-6)
 
+    def affords(self, evaluations: int) -> bool:
+        return evaluations <= self.run.evaluator.remaining - self.spare
+
     def scaled(self, points: Points) -> Floats:
         return points.V[:, : self.m] / self.sizes
 

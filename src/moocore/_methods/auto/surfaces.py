@@ -28,7 +28,7 @@ def widen(front: Front, mesh: Mesh) -> bool:
     beyond = np.maximum(beyond, U.min(axis=0))
     step = float(np.median(mesh.lengths))
     edges = farthest_first(beyond, U, 12, 0.5 * step)[0]
-    if len(edges) == 0 or len(edges) > front.run.evaluator.remaining - front.spare:
+    if len(edges) == 0 or not front.affords(len(edges)):
         return False
     parents = np.column_stack([here[edges], there[edges]])
     shares, blend = (

@@ -1,0 +1,76 @@
+"""Derivative-free moves, for when gradients mislead: differential evolution while it pays."""
+
+import numpy as np
+
+from ..._arrays import Floats
+from ..._fronts import thin
+from ..._points import Points
+from ..._pointsets.unchecked import ranks
+from ..._run import Run
+
+_GENERATIONS = 250
+_PATIENCE = 10  # generations in which the score must fall
+_PROGRESS = 3e-4
+
+
+def evolve(
+    run: Run, points: Points, others: Points, *, until_feasible: bool = False
+) -> Points | None:
+    """A better population than `points`, or None if none was found. `others` add variety."""
+    evaluator = run.evaluator
+    size = max(run.n_points, 50)
+    targets = run.rng.dirichlet(np.ones(evaluator.layout.m), 64)
+    origin = points.F.min(axis=0) / evaluator.sizes[: evaluator.layout.m]
+    scores = [_score(run, points, origin + targets)]
+    points = _survivors(run, Points.join([points, others]), size)
+    for generation in range(1, _GENERATIONS + 1):
+        count = int(min(size, evaluator.remaining))
+        if count == 0 or (until_feasible and evaluator.feasible(points.V).any()):
+            break
+        children = evaluator.points(_offspring(run, points.Z, count))
+        points = _survivors(run, Points.join([points, children[children.finite]]), size)
+        scores.append(_score(run, points, origin + targets))
+        run.end_round()
+        if generation >= _PATIENCE and scores[-1 - _PATIENCE] - scores[-1] < _PROGRESS:
+            break
+    return points if scores[0] - scores[-1] > _PROGRESS else None
+
+
+def _score(run: Run, points: Points, targets: Floats) -> float:
+    """How far the points fall short of the targets, on average; far more if none is feasible."""
+    evaluator = run.evaluator
+    feasible = evaluator.feasible(points.V)
+    if not feasible.any():
+        return 1e6 + float(np.log(evaluator.violation(points.V).min()))
+    U = points.F[feasible] / evaluator.sizes[: targets.shape[1]]
+    return float((U[:, None] - targets).max(axis=2).min(axis=0).mean())
+
+
+def _offspring(run: Run, Z: Floats, count: int) -> Floats:
+    """Each parent moves by the difference of two others, often its neighbours, in some or all
+    variables, and now and then by a random step of any scale."""
+    rng, (size, n), variables = run.rng, Z.shape, run.evaluator.variables
+    parents = rng.integers(size, size=count)
+    window = np.where(rng.random(count) < 0.7, max(size // 10, 2), size)
+    others = np.clip(parents + rng.integers(-window, window + 1, (2, count)), 0, size - 1)
+    moves = rng.uniform(0.3, 1, (count, 1)) * (Z[others[0]] - Z[others[1]])
+    moves *= rng.random((count, n)) < rng.choice([0.3, 1.0], (count, 1))
+    kicked = rng.random((count, n)) < 1 / n
+    kicked |= ~moves.any(axis=1, keepdims=True) & (rng.random((count, n)) < 0.5)
+    moves += kicked * 10 ** rng.uniform(-3, -0.3, (count, 1)) * rng.standard_normal((count, n))
+    return np.clip(Z[parents] + moves, variables.lower, variables.upper)
+
+
+def _survivors(run: Run, points: Points, size: int) -> Points:
+    """The best by feasibility, rank and spread, in order of the first objective."""
+    feasible = run.evaluator.feasible(points.V)
+    if feasible.sum() <= size:
+        violation = np.where(feasible, 0.0, run.evaluator.violation(points.V))
+        points = points[np.argsort(violation, kind="stable")[:size]]
+    else:
+        points = points[feasible]
+        rank = ranks(points.F)
+        last = np.sort(rank)[size - 1]
+        rows, tied = np.flatnonzero(rank < last), np.flatnonzero(rank == last)
+        points = points[np.concatenate([rows, tied[thin(points.F[tied], size - len(rows))]])]
+    return points[np.argsort(points.V[:, 0], kind="stable")]
