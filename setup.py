@@ -3,6 +3,7 @@
 MOOCORE_CHECKED=1 restores bounds checks; MOOCORE_OPENMP=0 builds without threads.
 """
 
+import multiprocessing
 import os
 import tempfile
 from pathlib import Path
@@ -18,6 +19,8 @@ CHECKED = os.environ.get("MOOCORE_CHECKED") == "1"
 BUILD = "build/checked" if CHECKED else "build/cython"
 # One copy of Cython's memoryview code serves every kernel, which shrinks the build and the wheel.
 SHARED = "moocore._kernels._memoryviews"
+# Workers that are not forked would run this script again.
+TRANSLATORS = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
 OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n"
 
 
@@ -70,6 +73,7 @@ setup(
         ],
         shared_utility_qualified_name=SHARED,
         build_dir=BUILD,
+        nthreads=TRANSLATORS,
         include_path=["src"],
         compiler_directives={
             "language_level": 3,

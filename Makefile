@@ -1,0 +1,69 @@
+# Every target does its own set-up in .venv, and rebuilds what has changed.
+
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
+WHEEL := $(VENV)/wheel/moocore-*.whl
+PEERS := .venv-peers
+MOOCORE_PEER_PYTHON ?= $(PEERS)/bin/python
+
+# Folders are listed too, so that removing a file counts as a change.
+SOURCES := $(shell find src/moocore -name __pycache__ -prune -o ! -name '*.so' -print)
+
+# The installed wheel is what runs, whatever else is on the caller's path.
+unexport PYTHONPATH
+
+.PHONY: demo test lint bench clean
+.NOTPARALLEL:
+
+demo: $(VENV)/.with-plot
+	@mkdir -p out
+	$(BIN)/moocore solve WeldedBeam --seed 0 --out out/welded-beam.csv --plot out/welded-beam.png
+
+test: $(VENV)/.with-test
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 $(ARGS)
+
+lint: $(VENV)/.with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint src/moocore/_kernels
+	$(BIN)/mypy
+
+bench: export MOOCORE_PEER_PYTHON := $(MOOCORE_PEER_PYTHON)
+bench: $(VENV)/.with-bench $(filter $(PEERS)/bin/python,$(MOOCORE_PEER_PYTHON))
+	$(BIN)/python -m bench.speed $(ARGS)
+	$(BIN)/python -m bench.pointsets
+	$(BIN)/python -m bench.workers
+	$(BIN)/python -c 'from bench.papers.ndsd import speed; speed()'
+
+clean:
+	rm -rf $(VENV) $(PEERS) build dist wheelhouse src/*.egg-info
+	find src -name '*.so' -delete
+
+$(VENV)/.tools: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("moocore needs Python 3.11 or later: name one with make PYTHON=...")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("$<", "rb"))["build-system"]["requires"], sep="\n")' > $(VENV)/build-requirements.txt
+	$(PIP) install -r $(VENV)/build-requirements.txt
+	@touch $@
+
+# Without isolation, build/ is reused and only changed kernels are compiled. Python files that
+# were copied there are dropped first, or removed modules would live on in the wheel.
+$(VENV)/.installed: $(VENV)/.tools setup.py $(SOURCES)
+	@echo "Building moocore. The first time, compiling the kernels takes a few minutes."
+	@rm -f $(WHEEL)
+	@test ! -d build || find build -path 'build/lib.*' -name '*.py*' -delete
+	$(PIP) wheel --no-build-isolation --no-deps --wheel-dir $(VENV)/wheel .
+	$(PIP) install --force-reinstall --no-deps $(WHEEL)
+	@touch $@
+
+$(VENV)/.with-%: $(VENV)/.installed
+	$(PIP) install "$$(echo $(WHEEL))[$*]"
+	@touch $@
+
+# pymoo needs the unrelated PyPI package called moocore, so the peers live apart.
+$(PEERS)/bin/python:
+	$(PYTHON) -m venv $(PEERS)
+	$@ -m pip --disable-pip-version-check --quiet install \
+	    "pymoo>=0.6.2" pygmo "moocore<1" scipy pytest-benchmark || { rm -rf $(PEERS); exit 1; }
