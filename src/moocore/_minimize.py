@@ -167,11 +167,15 @@ def _solve(
         except Stop as stop:
             return result(stop.status, stop.front)
         except BaseException as error:
+            # A StopIteration from the user's code turns into another error inside a generator.
+            original = error if run.evaluator.error is None else run.evaluator.error
             with suppress(MemoryError):
-                error.__dict__["partial_result"] = result("error")
-            raise
+                original.__dict__["partial_result"] = result("error")
+            if original is error:
+                raise
+            raise original from None
         finally:
-            run.after_round = None
+            run.after_round = run.evaluator.error = None
 
 
 def _only_point(run: Run) -> Points:

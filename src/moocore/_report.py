@@ -18,7 +18,7 @@ _CONVERGED_SHARE = 0.9
 _SAME_POINT = 1e-9  # scaled distance in every objective
 _TOUCHING = 1e-6  # scaled slack of an active constraint
 _ON_BOUND = 1e-9  # scaled distance from an active bound
-_DIVERGED = 1e9  # scaled size of an unbounded variable
+_DIVERGED = 1e9  # scaled distance from the start
 
 _MESSAGES = {
     "converged": "The run finished.",
@@ -45,9 +45,11 @@ def report(run: Run, problem: Problem, method: str, status: str, front: Points |
         violation = violations(points.V, np.ones(layout.size), m, layout.p)
     else:
         feasible, violation = np.empty(0, bool), np.empty(0)
+    points.stationarity = np.maximum(points.stationarity, evaluator.resolution)
     converged = feasible & (points.stationarity <= run.tol)
     if status == "converged":
-        if (np.abs(points.Z[:, ~variables.boxed]) > _DIVERGED).any():
+        travelled = np.abs(variables.to_user(points.Z)[:, variables.free] - variables.origin)
+        if (travelled > _DIVERGED * variables.scale).any():
             status = "unbounded"
         elif converged.sum() < _CONVERGED_SHARE * len(points):
             status = "stalled"

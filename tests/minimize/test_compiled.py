@@ -1,5 +1,6 @@
 import ctypes
 import pickle
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -58,8 +59,9 @@ def test_every_kind_of_pointer(native):
 @every_method
 @pytest.mark.parametrize("workers", [1, 3])
 def test_with_a_compiled_jacobian(native, method, workers):
-    expected = solve(in_python(values, 2), jac=in_python(slopes, 2, 2), method=method)
-    assert_identical(solve(native, jac=AS_C(slopes), method=method, workers=workers), expected)
+    common = {"method": method, "max_evals": 300}
+    expected = solve(in_python(values, 2), jac=in_python(slopes, 2, 2), **common)
+    assert_identical(solve(native, jac=AS_C(slopes), workers=workers, **common), expected)
 
 
 @pytest.mark.parametrize("vectorized", [False, True])
@@ -94,14 +96,18 @@ def test_a_count_below_one_is_a_failed_point():
     assert solve(AS_C(lambda *_: 0)).status == "failed"
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="calls usleep")
 def test_the_gil_is_released():
+    pause = ctypes.CDLL(None).usleep
+    pause.argtypes = [ctypes.c_uint]
+
     @numba.cfunc(SIGNATURE)
     def wait_for_flag(n, x, out, data):
         flags = numba.carray(data, 2, np.float64)
         flags[0] = 1.0
-        for _ in range(2000):
-            if flags[1] == 0.0:
-                flags[0] += np.sort(np.random.random(20_000))[0]  # noqa: NPY002
+        while flags[1] == 0.0 and flags[0] < 1e5:
+            flags[0] += 1.0
+            pause(100)
         out[0] = flags[1]
         return 1
 

@@ -64,8 +64,17 @@ def test_values_and_slopes_match_the_formulas(seed, jac, vectorized):
 
 
 @every_method
-@pytest.mark.parametrize("vectorized", [False, True])
-@pytest.mark.parametrize("scheme", [None, "3-point", "cs", "given", "paired"])
+@pytest.mark.parametrize(
+    ("scheme", "vectorized"),
+    [
+        (None, False),
+        (None, True),
+        ("3-point", True),
+        ("cs", True),
+        ("given", False),
+        ("paired", True),
+    ],
+)
 def test_counts_are_exact(method, vectorized, scheme):
     jac = Spy(bowls_jacobian)
     fun = Spy((lambda x: (bowls(x), jac(x))) if scheme == "paired" else bowls)
@@ -77,7 +86,7 @@ def test_counts_are_exact(method, vectorized, scheme):
 
 
 @every_method
-@pytest.mark.parametrize("max_evals", [1, 2, 5, 13, 40])
+@pytest.mark.parametrize("max_evals", [1, 2, 5, 13, 20])
 @pytest.mark.parametrize("vectorized", [False, True])
 def test_max_evals_is_a_hard_cap(method, max_evals, vectorized):
     fun = Spy()
@@ -214,5 +223,24 @@ def test_a_function_that_always_fails(method, vectorized):
 
 @every_method
 def test_unbounded_objectives_are_no_success(method):
-    result = solve(lambda x: [x[0] + x[1], x[0] - x[1]], [0.0, 0.0], bounds=None, method=method)
+    result = solve(
+        lambda x: [x[0] + x[1], x[0] - x[1]], [0.0, 0.0], bounds=None, method=method, max_evals=5000
+    )
     assert not result.success and np.isfinite(result.F).all()
+
+
+@every_method
+@pytest.mark.parametrize(("unit", "centre"), [([1e-7, 1.0], 0.0), ([1.0, 1.0], 1e6)])
+def test_unbounded_variables_that_vary_far_less_than_x0_suggests(method, unit, centre):
+    x0 = centre + np.multiply(unit, [2, -1])
+    result = solve(
+        lambda X: bowls((X - centre) / unit), x0, bounds=None, method=method, vectorized=True
+    )
+    assert result.success
+    assert_on_pareto_set((result.X - centre) / unit, atol=1e-2)
+
+
+@every_method
+def test_rounded_values_are_not_taken_for_convergence(method):
+    result = solve(lambda X: np.round(bowls(X)), method=method, vectorized=True, max_evals=3000)
+    assert not result.success

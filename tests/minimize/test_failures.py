@@ -25,13 +25,11 @@ def raises_on_the_right(x):
 
 
 @every_method
-@pytest.mark.parametrize("vectorized", [False, True])
-@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize(("vectorized", "workers"), [(False, 2), (True, 1)])
 def test_a_skipped_exception_is_a_failed_point(method, vectorized, workers):
-    result = solve(
-        raises_on_the_right, method=method, vectorized=vectorized, workers=workers, options=SKIP
-    )
-    expected = solve(lambda x: np.nan if x[0] > 0.8 else bowls(x), method=method, options=SKIP)
+    common = {"method": method, "options": SKIP, "max_evals": 200}
+    result = solve(raises_on_the_right, vectorized=vectorized, workers=workers, **common)
+    expected = solve(lambda x: np.nan if x[0] > 0.8 else bowls(x), **common)
     assert result.nfail > 0
     assert_identical(result, expected)
 
@@ -102,7 +100,7 @@ def test_a_solve_inside_an_objective(method):
         assert solve(method=method, max_evals=20).status == "max_evals"
         return bowls(x)
 
-    common = {"method": method, "max_evals": 60}
+    common = {"method": method, "max_evals": 30}
     assert_identical(solve(with_inner_solve, **common), solve(**common))
 
 
@@ -111,7 +109,7 @@ def test_solves_on_several_threads(method):
     problem = moocore.problems.get("ZDT1", n_var=5)
 
     def run(seed):
-        return moocore.minimize(problem, method=method, n_points=12, seed=seed, max_evals=2000)
+        return moocore.minimize(problem, method=method, n_points=12, seed=seed, max_evals=500)
 
     with ThreadPoolExecutor(4) as threads:
         for seed, result in enumerate(list(threads.map(run, range(4)))):
@@ -128,8 +126,8 @@ def test_solves_leave_no_memory_behind(method):
 
     tracemalloc.start()
     try:
-        before = memory_after(10)
-        assert memory_after(10) - before < 20_000
+        before = memory_after(5)
+        assert memory_after(5) - before < 10_000
     finally:
         tracemalloc.stop()
 

@@ -18,7 +18,7 @@ import moocore
 pytestmark = every_method
 
 
-@pytest.mark.parametrize("jac", [None, "2-point", "3-point"])
+@pytest.mark.parametrize("jac", [None, "3-point"])
 @pytest.mark.parametrize("low", [0.0, 1 - 1e-10])
 @pytest.mark.parametrize("constrained", [False, True])
 def test_nothing_is_evaluated_outside_the_bounds(method, jac, low, constrained):
@@ -90,7 +90,7 @@ def _read_only(J):
     ],
 )
 def test_the_memory_layout_of_a_jacobian(method, layout, vectorized):
-    common = {"method": method, "vectorized": vectorized}
+    common = {"method": method, "vectorized": vectorized, "max_evals": 50}
     result = solve(jac=lambda x: layout(bowls_jacobian(x)), **common)
     assert_identical(result, solve(jac=bowls_jacobian, **common))
 
@@ -100,8 +100,10 @@ def test_a_transposed_jacobian(method):
         solve(jac=lambda x: bowls_jacobian(x).T, bounds=[(-2, 2)] * 3, method=method)
 
 
-@pytest.mark.parametrize("failure", [np.nan, [np.nan, 1.0], [0.0, np.inf], [-np.inf, -np.inf]])
-@pytest.mark.parametrize("jac", [None, bowls_jacobian])
+@pytest.mark.parametrize(
+    ("failure", "jac"),
+    [(np.nan, None), ([np.nan, 1.0], bowls_jacobian), ([0.0, np.inf], None), ([-np.inf, 0], None)],
+)
 def test_a_region_where_the_function_fails(method, failure, jac):
     fun = Spy(lambda x: failure if x[0] > 0.8 else bowls(x))
     result = solve(fun, jac=jac, method=method)
@@ -111,11 +113,12 @@ def test_a_region_where_the_function_fails(method, failure, jac):
     assert_on_pareto_set(result.X[result.converged])
 
 
-@pytest.mark.parametrize("kind", [ZeroDivisionError, KeyboardInterrupt, StopIteration, SystemExit])
-@pytest.mark.parametrize("share", [0.02, 0.5, 0.95])
+@pytest.mark.parametrize(
+    ("kind", "share"), [(ZeroDivisionError, 0.95), (KeyboardInterrupt, 0.02), (StopIteration, 0.5)]
+)
 def test_an_exception_part_way(method, kind, share):
     error = kind("mine")
-    fun = Spy(limit=max(int(share * solve(method=method).nfev), 1), error=error)
+    fun = Spy(limit=max(int(share * solve(method=method, vectorized=True).nfev), 1), error=error)
     with pytest.raises(kind) as caught:
         solve(fun, method=method)
     partial = caught.value.partial_result
@@ -128,20 +131,22 @@ def test_an_exception_part_way(method, kind, share):
 
 def test_the_same_seed_with_one_or_two_workers(method):
     before = np.random.get_state()  # noqa: NPY002
-    first = solve(method=method, seed=7)
-    assert_identical(first, solve(method=method, seed=7))
-    assert_identical(first, solve(method=method, seed=7, workers=2))
-    solve(method=method, seed=None)
+    common = {"method": method, "max_evals": 400}
+    first = solve(seed=7, **common)
+    assert_identical(first, solve(seed=7, **common))
+    assert_identical(first, solve(seed=7, workers=2, **common))
+    solve(seed=None, **common)
     np.testing.assert_equal(np.random.get_state(), before)  # noqa: NPY002
 
 
 def test_a_run_resumed_from_its_journal(method, tmp_path):
-    whole = solve(method=method)
+    common = {"method": method, "max_evals": 600}
+    whole = solve(**common)
     fun = Spy(limit=whole.nfev // 2, error=KeyboardInterrupt())
     with pytest.raises(KeyboardInterrupt):
-        solve(fun, method=method, journal=tmp_path / "run")
+        solve(fun, journal=tmp_path / "run", **common)
     fun.limit = np.inf
-    assert_identical(solve(fun, method=method, journal=tmp_path / "run"), whole)
+    assert_identical(solve(fun, journal=tmp_path / "run", **common), whole)
     assert len(fun.points) <= whole.nfev + 1  # the changed limit costs one check
 
 

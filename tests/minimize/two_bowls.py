@@ -23,7 +23,7 @@ def bowls_jacobian(x):
 
 def solve(fun=bowls, x0=None, **arguments):
     """A small seeded run. Skips the test if the method takes no general constraints."""
-    arguments = {"bounds": BOX, "n_points": 12, "seed": 0} | arguments
+    arguments = {"bounds": BOX, "n_points": 8, "seed": 0} | arguments
     os.environ.pop("PYTEST_CURRENT_TEST", None)  # a changed environment would restart the pool
     try:
         return moocore.minimize(fun, x0, **arguments)

@@ -47,9 +47,7 @@ class Differences:
         central = self.cost(central) == 2
         step = noise ** (1 / 3) if central else noise**0.5
         variables = self._variables
-        points, columns, near, far = plan_moves(
-            X, wanted, variables.free, variables.scale, variables.lb, variables.ub, step, central
-        )
+        points, columns, near, far = plan_moves(X, wanted, variables, step, central)
         if central:
             self._fill_central(J, X, V, points, columns, near, far)
         elif self._fill_forward(J, X, V, points, columns, near):

@@ -14,6 +14,7 @@ from .._points import Points
 from .calls import Outcome, Task
 from .differences import EPSILON, Differences
 from .history import History
+from .lengths import looks_too_long, shortening
 from .model import Layout, Model, Route
 from .scaling import measure_noise, relative_noise, typical_sizes
 from .variables import Variables
@@ -64,6 +65,7 @@ class Evaluator:
         self.deadline = math.inf if max_time is None else time.monotonic() + max_time
         self.nfev = self.njev = self.nfail = 0
         self.skipped = ""  # the first exception that was taken for a failed point
+        self.error: BaseException | None = None  # what ended a batch
         self.ready = False  # whether the layout is known
         self.relative_noise = EPSILON
         self.stiff = False  # whether curvature has been found to bias forward differences
@@ -100,6 +102,11 @@ class Evaluator:
         model = self.model
         given = {*model.differentiated, *([0] if model.paired else [])}
         return any(s != "cs" and call not in given for call, s in enumerate(model.schemes))
+
+    @property
+    def resolution(self) -> float:
+        """The least stationarity that noisy differences can vouch for."""
+        return self.relative_noise ** (2 / 3) if self.central and self.differenced else 0.0
 
     def points(self, Z: Floats) -> Points:
         V = self.values(Z)
@@ -145,6 +152,22 @@ class Evaluator:
 
     def feasible(self, V: Floats) -> Mask:
         return self.violation(V) <= FEASIBLE
+
+    def shorten_scales(self, starts: Points, sample: Points) -> bool:
+        """Correct guessed scales that are far too long. If so, the sample must be drawn again.
+
+        `starts` is converted in place. No other point may be held yet.
+        """
+        variables = self.variables
+        if len(starts) == 0 or not looks_too_long(variables, starts, sample):
+            return False
+        factors = shortening(variables, starts, self.values)
+        if (factors == 1).all():
+            return False
+        variables.set_scale(variables.scale * factors)
+        self.history.divide(factors)
+        starts.Z /= factors
+        return True
 
     def calibrate(self, sample: Points, rng: np.random.Generator) -> None:
         """Take sizes from a sample of finite points, and the noise from near the first."""
@@ -194,6 +217,7 @@ class Evaluator:
 
     def _raise_if_unfinished(self, outcome: Outcome, asked: int) -> None:
         if outcome.error is not None:
+            self.error = outcome.error
             raise outcome.error
         if len(outcome.rows) < asked:
             raise Stop("max_time" if time.monotonic() >= self.deadline else "max_evals")

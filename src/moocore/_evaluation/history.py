@@ -32,6 +32,12 @@ class History:
         self._examined.append(points)
         self._count(points.Z.size + points.V.size)
 
+    def divide(self, factors: Floats) -> None:
+        """Follow a change of the variables' scales."""
+        if points := self.best():
+            points.Z /= factors
+            self._examined = [points]
+
     def best(self) -> Points | None:
         """The feasible nondominated points, or else the least-violating one, or else None."""
         groups = self._examined[::-1]  # of two copies the first is kept: let it be the newest

@@ -1,5 +1,6 @@
 """The `workers` argument, as a runner that lasts for one solve."""
 
+import atexit
 import math
 import os
 import signal
@@ -98,6 +99,14 @@ def _unpark(count: int) -> Any:
         return executor
     executor.shutdown(kill_workers=True)
     return None
+
+
+@atexit.register
+def _close_parked() -> None:
+    for surroundings, executor in _parked:
+        if surroundings[0] == os.getpid():
+            executor.shutdown(kill_workers=True)
+    _parked.clear()
 
 
 def _responds(executor: Executor) -> bool:

@@ -18,6 +18,7 @@ class Variables:
 
     Variables fixed by equal bounds are left out of z. `lower` and `upper` bound z and may be
     infinite; `sample_lower` and `sample_upper` are a finite box to draw starts from.
+    `origin` is the x around which a variable without a box is sampled, and NaN for the others.
     With `exact`, scales are powers of two, so that x0 survives the round trip bit for bit.
     """
 
@@ -44,10 +45,16 @@ class Variables:
             largest = self.scale.max(where=~self.boxed, initial=0.0)
             self.scale[~self.boxed & (_LIKE_SIZE * self.scale >= largest)] = largest
             self.scale = np.exp2(np.round(np.log2(self.scale)))
-        self.lower, self.upper = self._scaled(lb), self._scaled(ub)
-        centre = self._scaled(centre)
-        self.sample_lower = np.where(self.boxed, self.lower, np.maximum(self.lower, centre - 1))
-        self.sample_upper = np.where(self.boxed, self.upper, np.minimum(self.upper, centre + 1))
+        self.origin = np.where(self.boxed, np.nan, centre)
+        self._user_starts = starts
+        self.set_scale(self.scale)
+
+    def set_scale(self, scale: Floats) -> None:
+        self.scale, starts = scale, self._user_starts
+        self.lower, self.upper = self._scaled(self.lb[self.free]), self._scaled(self.ub[self.free])
+        centre = self._scaled(self.origin)
+        self.sample_lower = np.fmax(self.lower, centre - 1)
+        self.sample_upper = np.fmin(self.upper, centre + 1)
         self.starts = None if starts is None else self.from_user(starts)
 
     def to_user(self, Z: Floats) -> Floats:

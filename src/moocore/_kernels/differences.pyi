@@ -5,10 +5,7 @@ from .._arrays import Floats, Indices, Mask
 def plan_moves(
     X: Floats,
     wanted: Mask | None,
-    free: Indices,
-    scale: Floats,
-    lb: Floats,
-    ub: Floats,
+    variables: object,
     relative_step: float,
     central: bool,
 ) -> tuple[Indices, Indices, Floats, Floats]: ...

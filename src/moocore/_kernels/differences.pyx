@@ -10,10 +10,7 @@ import numpy as np
 def plan_moves(
     const double[:, ::1] X,
     const unsigned char[:, ::1] wanted,
-    const Py_ssize_t[::1] free,
-    const double[::1] scale,
-    const double[::1] lb,
-    const double[::1] ub,
+    variables,
     double relative_step,
     bint central,
 ):
@@ -22,6 +19,9 @@ def plan_moves(
     The second value lies on the other side. If there is no room, it lies twice as far on the same
     side for a central difference, and is the point's own value otherwise.
     """
+    cdef const Py_ssize_t[::1] free = variables.free
+    cdef const double[::1] scale = variables.scale, origin = variables.origin
+    cdef const double[::1] lb = variables.lb, ub = variables.ub
     cdef Py_ssize_t p, i, j, k = 0, n = free.shape[0], most = X.shape[0] * n
     cdef double x, h, other
     if X.shape[1] != lb.shape[0]:
@@ -39,6 +39,8 @@ def plan_moves(
                 j = free[i]
                 x = X[p, j]
                 h = scale[i]
+                if fabs(x - origin[i]) > h:  # far out, values are large and so is their rounding
+                    h = fabs(x - origin[i])
                 if lb[j] > 0 or ub[j] < 0:  # a quantity of one sign varies on its own scale
                     h = min(h, max(100 * fabs(x), 1e-4 * h))
                 h = max(relative_step * h, 64 * DBL_EPSILON * fabs(x))

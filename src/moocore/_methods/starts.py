@@ -42,5 +42,8 @@ def first_points(run: Run, count: int) -> tuple[Points, Points]:
     if not finite.any():
         raise Stop("stalled")
     starts, sample = points[finite & from_user], points[finite & ~from_user]
-    evaluator.calibrate(sample if len(sample) >= 4 else points[finite], run.rng)
+    if evaluator.shorten_scales(starts, sample):
+        sample = evaluator.points(latin_hypercube(run, size))
+        sample = sample[sample.finite]
+    evaluator.calibrate(sample if len(sample) >= 4 else Points.join([starts, sample]), run.rng)
     return starts, sample

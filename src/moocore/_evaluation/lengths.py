@@ -1,0 +1,55 @@
+"""The length over which an unbounded variable matters, when the guess from x0 is far too long.
+
+Without two bounds, a variable's scale is guessed as max(|x0|, 1). If that is metres for a part
+measured in microns, the sampled sizes of the objectives are vast, and any point looks stationary.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._arrays import Floats
+from .._points import Points
+from .differences import EPSILON
+from .variables import Variables
+
+_RUNG = 16.0  # a power of two, so that scaled points convert exactly
+_RUNGS = 8
+_STEEP = 300  # a rise of this many times the best fall means that a step was far too long
+_MOST_VARIABLES = 200
+_LARGEST_Z = 1e8
+
+
+def looks_too_long(variables: Variables, start: Points, sample: Points) -> bool:
+    """Whether the whole sample is worse than the start in every objective."""
+    unboxed = np.count_nonzero(~variables.boxed)
+    return 0 < unboxed <= _MOST_VARIABLES and not (start.F[0] > sample.F).any()
+
+
+def shortening(variables: Variables, starts: Points, values: Callable[[Floats], Floats]) -> Floats:
+    """A factor for each variable's scale, from ever shorter steps both ways along its axis."""
+    z, f = starts.Z[0], starts.F[0]
+    least = np.maximum(np.ptp(starts.Z, axis=0), np.abs(z) / _LARGEST_Z)
+    fall = np.ptp(starts.F, axis=0)
+    rises = np.full((_RUNGS, variables.n, len(f)), np.nan)
+    probed = np.flatnonzero(~variables.boxed)
+    for rung in range(_RUNGS):
+        probed = probed[least[probed] <= _RUNG**-rung]
+        if len(probed) == 0:
+            break
+        Z = np.tile(z, (2, len(probed), 1))
+        Z[:, np.arange(len(probed)), probed] += np.array([[1.0], [-1.0]]) * _RUNG**-rung
+        Z = np.clip(Z, variables.lower, variables.upper).reshape(-1, variables.n)
+        changes = np.nan_to_num(values(Z)[:, : len(f)] - f, nan=np.inf, posinf=np.inf)
+        fall = np.maximum(fall, -changes.min(axis=0))
+        rises[rung, probed] = np.abs(changes).reshape(2, -1, len(f)).max(axis=0)
+        probed = probed[~_gentle(rises[0, probed], rises[rung, probed], fall, f)]
+    # Where no step was gentle, the start is as good as can be, and the guess stays.
+    return _RUNG ** -_gentle(rises[0], rises, fall, f).argmax(axis=0)
+
+
+def _gentle(longest: Floats, rises: Floats, fall: Floats, f: Floats) -> np.ndarray:
+    """Whether a step suits some objective that depends on its variable, or none depends on it."""
+    resolved = fall > 16 * EPSILON * np.abs(f)
+    suits = (longest > 0) & resolved & (rises <= _STEEP * fall)
+    return np.asarray(suits.any(axis=-1) | (longest == 0).all(axis=-1))
