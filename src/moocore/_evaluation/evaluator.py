@@ -16,7 +16,7 @@ from .differences import EPSILON, Differences
 from .history import History
 from .lengths import looks_too_long, shortening
 from .model import Layout, Model, Route
-from .scaling import measure_noise, relative_noise, typical_sizes
+from .scaling import capped_noise, measure_noise, relative_noise, rounding_noise, typical_sizes
 from .variables import Variables
 
 Dispatch = Callable[[Task, np.ndarray, float], Outcome]
@@ -174,14 +174,14 @@ class Evaluator:
         layout, variables = self.layout, self.variables
         values = sample.V[:, : layout.size]
         self.sizes = typical_sizes(values, layout.m)
+        noise = rounding_noise(values)
         if self.differenced and variables.n and self.remaining > 10 * variables.n + 50:
             margin = 0.1 * (variables.sample_upper - variables.sample_lower)
             inner = variables.sample_lower + margin, variables.sample_upper - margin
             direction = rng.choice([-1.0, 1.0], variables.n) * rng.uniform(0.5, 1, variables.n)
-            z = np.clip(sample.Z[0], *inner)
-            self.noise = measure_noise(self.values, z, direction, self.sizes)
-        elif len(values) > 4 and (values[:, 0] == values[:, 0].astype(np.float32)).all():
-            self.noise = np.finfo(np.float32).eps * np.median(np.abs(values), axis=0)
+            Z, varied = np.clip(sample.Z, *inner), np.ptp(sample.F, axis=0) > 0
+            noise = np.maximum(noise, measure_noise(self.values, Z, direction, self.sizes, varied))
+        self.noise = capped_noise(noise, self.sizes)
         self._sampled_sizes = self.sizes
         self._resize(self.sizes)
 
