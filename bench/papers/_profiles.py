@@ -48,7 +48,7 @@ def draw_profiles(axes, costs, labels, colours):
 
     for k, (ax, measure) in enumerate(zip(axes, MEASURES, strict=True)):
         taus, rho = moocore.performance_profile(costs[:, k])
-        end = 1.1 * min(taus[-1], 1e4)
+        end = 1.1 * min(taus[-1], 5 * np.quantile(taus, 0.9))  # one outlier must not set the scale
         taus, rho = np.append(taus, 1.1 * taus[-1]), np.vstack([rho, rho[-1]])
         for share, label, colour, style in zip(rho.T, labels, colours, ("-", "--"), strict=True):
             ax.step(taus, share, style, where="post", label=label, color=colour)
