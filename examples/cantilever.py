@@ -15,7 +15,7 @@ def beam(x):
     stress = LOAD * LENGTH * height / (2 * inertia)
     return {
         "F": [DENSITY * LENGTH * area, 1e3 * LOAD * LENGTH**3 / (3 * STIFFNESS * inertia)],
-        "G": [stress - ALLOWED_STRESS, height / wall - 60, height - 3 * width],
+        "G": [stress / ALLOWED_STRESS - 1, height / wall - 60, height - 3 * width],
     }
 
 
