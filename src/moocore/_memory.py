@@ -1,25 +1,22 @@
 """Refusing a run that cannot fit, before the system has to kill it."""
 
-import functools
 import math
 import os
 import sys
 from contextlib import suppress
 
-# Every method holds at least this many arrays of a population's points, and of its Jacobians.
-_POINT_COPIES = 6
-_JACOBIAN_COPIES = 1
+_JACOBIAN_COPIES = 2
 _ALWAYS_FITS = 1 << 27
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
-def check_fits(points: int, variables: int, values: int) -> None:
-    """`values` counts objectives and constraints."""
-    per_point = 8 * (_POINT_COPIES * (variables + values) + _JACOBIAN_COPIES * values * variables)
+def check_fits(points: int, variables: int, copies: int, values: int) -> None:
+    """`copies` of the points are held at once. `values` counts objectives and constraints."""
+    per_point = 8 * (copies * variables + _JACOBIAN_COPIES * values * (variables + 1))
     needed = points * per_point
     if needed > _ALWAYS_FITS and needed > (limit := memory_limit()):
         raise MemoryError(
-            f"{points:,} points of {variables:,} variables need at least {needed / 1e9:,.1f} GB, "
+            f"{points:,} points of {variables:,} variables need about {needed / 1e9:,.1f} GB, "
             f"and the limit here is {limit / 1e9:,.1f} GB, or {int(limit // per_point):,} such "
             "points; lower n_points or the rows of x0, or use fewer variables or constraints"
         )
@@ -40,7 +37,6 @@ def memory_limit() -> float:
     return min(limits)
 
 
-@functools.cache
 def _windows_memory() -> float:
     import ctypes
 

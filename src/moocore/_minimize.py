@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -111,7 +112,8 @@ def minimize(
         problem, exact_starts=chosen.exact_starts, skip_errors=skip_errors
     )
     population = _population(variables, chosen, n_points)
-    check_fits(population, variables.n, 1)
+    check_size = partial(check_fits, population, variables.n, chosen.copies)
+    check_size(1)
     _log.info("solving for %d variables with %s", model.n, chosen.name)
     with pipeline.open(model, variables, rng, seed is not None, max_evals) as (dispatch, rng):
         evaluator = Evaluator(
@@ -121,7 +123,7 @@ def minimize(
             max_evals=max_evals,
             max_time=max_time,
             dispatch=dispatch,
-            population=population,
+            check_size=check_size,
         )
         result = _solve(Run(evaluator, rng, n_points, tol), problem, chosen, settings, callback)
     _log.info("%s after %d evaluations. %s", result.status, result.nfev, result.message)

@@ -5,10 +5,12 @@ import signal
 import sys
 import threading
 import time
+from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import LinearConstraint
 from two_bowls import Spy, assert_identical, bowls, bowls_jacobian, every_method, solve
@@ -188,6 +190,21 @@ def test_edited_noisy_code_is_accepted(path):
     first = solve(lambda x: bowls(x) + noise.normal(0, 1e-3, 2), journal=path, max_evals=50)
     second = solve(lambda x: noise.normal(0, 1e-3, 2) + bowls(x), journal=path, max_evals=50)
     assert_identical(first, second)
+
+
+@pytest.mark.parametrize(
+    "holder",
+    [
+        deque,
+        np.array,
+        pd.Series,
+        lambda data: pd.DataFrame({"a": data, "b": "x"}),
+        lambda data: {0: data},
+    ],
+)
+def test_fingerprints_see_data(holder):
+    first, same, other = (fingerprint({"f": holder([1.0, last])}) for last in (2.0, 2.0, 3.0))
+    assert first == same != other
 
 
 def test_fingerprints_survive_awkward_objects():

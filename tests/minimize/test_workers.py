@@ -121,18 +121,27 @@ def test_a_vectorised_matrix_product_is_cut_without_changing_a_bit(method):
         assert_identical(solve(fun, workers=threads, **common), solve(fun, **common))
 
 
-def test_differences_occupy_many_workers_at_once():
-    together, calls = threading.Barrier(32), iter(range(10**6))
+def test_a_batch_occupies_all_the_workers_at_once():
+    together = threading.Barrier(32)
 
     def fun(x):
-        if 200 <= next(calls) < 232:
-            together.wait(timeout=30)
-        time.sleep(0.001)
+        together.wait(timeout=60)
         return bowls(x)
 
     with ThreadPoolExecutor(32) as threads:
-        solve(fun, bounds=[(-2, 2)] * 20, n_points=100, max_evals=1000, workers=threads)
-    assert next(calls) > 232 and not together.broken
+        result = solve(fun, np.linspace([0, 0], [1, 1], 32), max_evals=32, workers=threads)
+    assert result.nfev == 32 and not together.broken
+
+
+def test_the_default_methods_batches_are_wide_enough_for_a_cluster():
+    widths, curvatures = [], np.linspace(1, 4, 20)
+
+    def fun(X):
+        widths.append(len(X))
+        return np.column_stack([X**2 @ curvatures, (X - 1) ** 2 @ curvatures[::-1]])
+
+    moocore.minimize(fun, bounds=[(-2, 2)] * 20, vectorized=True, seed=0)
+    assert sum(widths) / np.ceil(np.divide(widths, 32)).sum() > 20
 
 
 def test_a_count_of_workers_means_other_processes():

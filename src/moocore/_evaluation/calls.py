@@ -124,8 +124,8 @@ class Task:
                         raise OutputError(_changed_shape(label, batch + new, batch + old))
 
     def fix_shapes(self, shapes: Shapes) -> None:
-        self.shapes = shapes
         self.width = sum(math.prod(shape) for call in shapes for shape in call)
+        self.shapes = shapes  # last, since other threads take it as a sign that both are set
 
     def first_row(self, x: np.ndarray) -> Floats | None:
         """Evaluate one point and learn the shapes from it, unless it is a bare failure."""

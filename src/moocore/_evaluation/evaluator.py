@@ -9,12 +9,11 @@ import numpy as np
 
 from .._arrays import Floats, Indices, Mask
 from .._kernels.batches import mark_failures, place_gradients, place_values, violations
-from .._memory import check_fits
 from .._points import Points
 from .calls import Outcome, Task
 from .differences import EPSILON, Differences
 from .history import History
-from .lengths import looks_too_long, shortening
+from .lengths import are_guessed, near_failed_start, shortening
 from .model import Layout, Model, Route
 from .scaling import capped_noise, measure_noise, relative_noise, rounding_noise, typical_sizes
 from .variables import Variables
@@ -42,7 +41,7 @@ class Evaluator:
     `jacobians` gives (N, layout.size, n) slopes of those values in z. Neither is divided by
     `sizes`, the typical size of each value, so a method may change that at any time.
     Both raise `Stop` at the end of the budget. `dispatch` decides where a task runs.
-    `population` is how many points must fit in memory with their Jacobians.
+    `check_size` may refuse the number of values per point, once that is known.
     """
 
     layout: Layout
@@ -58,7 +57,7 @@ class Evaluator:
         max_evals: int | None = None,
         max_time: float | None = None,
         dispatch: Dispatch = Task.run,
-        population: int = 1,
+        check_size: Callable[[int], None] = lambda values: None,
     ):
         self.model, self.variables, self.history = model, variables, history
         self.max_evals = math.inf if max_evals is None else max_evals
@@ -69,7 +68,7 @@ class Evaluator:
         self.ready = False  # whether the layout is known
         self.relative_noise = EPSILON
         self.stiff = False  # whether curvature has been found to bias forward differences
-        self._dispatch, self._population = dispatch, population
+        self._dispatch, self._check_size = dispatch, check_size
         self._user_errstate = np.geterr()
         self._given: Route | None = None
         self._differences: list[Differences] | None = None
@@ -106,7 +105,7 @@ class Evaluator:
     @property
     def resolution(self) -> float:
         """The least stationarity that noisy differences can vouch for."""
-        return self.relative_noise ** (2 / 3) if self.central and self.differenced else 0.0
+        return self.relative_noise ** (2 / 3) if self.noisy and self.differenced else 0.0
 
     def points(self, Z: Floats) -> Points:
         V = self.values(Z)
@@ -159,9 +158,14 @@ class Evaluator:
         `starts` is converted in place. No other point may be held yet.
         """
         variables = self.variables
-        if len(starts) == 0 or not looks_too_long(variables, starts, sample):
+        if variables.starts is None or not are_guessed(variables):
             return False
-        factors = shortening(variables, starts, self.values)
+        base = (
+            starts if len(starts) else near_failed_start(variables.starts[0], sample, self.points)
+        )
+        if (base.F[0] > sample.F).any():  # a sample that can beat the start is not far too wide
+            return False
+        factors = shortening(variables, base, self.values)
         if (factors == 1).all():
             return False
         variables.set_scale(variables.scale * factors)
@@ -239,7 +243,7 @@ class Evaluator:
                 self.nfail += len(rows)
                 return rows
             self.layout = Layout(self.model)
-            check_fits(self._population, self.variables.n, self.layout.size)
+            self._check_size(self.layout.size)
             self.sizes, self.noise = np.ones(self.layout.size), np.zeros(self.layout.size)
             self.history.open(self.layout.m, self.violation, FEASIBLE)
             self.ready = True

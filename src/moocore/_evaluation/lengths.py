@@ -20,10 +20,17 @@ _MOST_VARIABLES = 200
 _LARGEST_Z = 1e8
 
 
-def looks_too_long(variables: Variables, start: Points, sample: Points) -> bool:
-    """Whether the whole sample is worse than the start in every objective."""
-    unboxed = np.count_nonzero(~variables.boxed)
-    return 0 < unboxed <= _MOST_VARIABLES and not (start.F[0] > sample.F).any()
+def are_guessed(variables: Variables) -> bool:
+    """Whether there are guessed scales, and few enough to probe one by one."""
+    unboxed = int(np.count_nonzero(~variables.boxed))
+    return 0 < unboxed <= _MOST_VARIABLES
+
+
+def near_failed_start(z: Floats, sample: Points, evaluate: Callable[[Floats], Points]) -> Points:
+    """The working point closest to z on the way to a few of the sample's."""
+    shares = _RUNG ** -np.arange(_RUNGS - 1, 0, -1)[:, None, None]
+    points = evaluate((z + shares * (sample.Z[:3] - z)).reshape(-1, len(z)))
+    return Points.join([points[points.finite], sample])[:1]
 
 
 def shortening(variables: Variables, starts: Points, values: Callable[[Floats], Floats]) -> Floats:
@@ -40,9 +47,12 @@ def shortening(variables: Variables, starts: Points, values: Callable[[Floats], 
         Z = np.tile(z, (2, len(probed), 1))
         Z[:, np.arange(len(probed)), probed] += np.array([[1.0], [-1.0]]) * _RUNG**-rung
         Z = np.clip(Z, variables.lower, variables.upper).reshape(-1, variables.n)
-        changes = np.nan_to_num(values(Z)[:, : len(f)] - f, nan=np.inf, posinf=np.inf)
-        fall = np.maximum(fall, -changes.min(axis=0))
-        rises[rung, probed] = np.abs(changes).reshape(2, -1, len(f)).max(axis=0)
+        changes = values(Z)[:, : len(f)] - f
+        fall = np.fmax(fall, -np.fmin.reduce(changes))
+        # A side that failed counts as a wall only if the other side tells nothing.
+        one, other = np.abs(changes).reshape(2, -1, len(f))
+        rise = np.fmax(one, other)
+        rises[rung, probed] = np.where(np.isnan(one + other) & ~(rise > 0), np.inf, rise)
         probed = probed[~_gentle(rises[0, probed], rises[rung, probed], fall, f)]
     # Where no step was gentle, the start is as good as can be, and the guess stays.
     return _RUNG ** -_gentle(rises[0], rises, fall, f).argmax(axis=0)

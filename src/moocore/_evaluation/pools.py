@@ -75,12 +75,10 @@ def _processes(count: int, singly: bool) -> Iterator[Parallel]:
     )
     runner = Parallel(Pool(executor, lambda: count, remote=True), singly)
     surroundings = _surroundings(count)
-    reusable = False
     try:
         yield runner
-        reusable = not runner.busy and not _parked
     finally:
-        if reusable:
+        if not runner.busy and not _parked:
             _parked.append((surroundings, executor))
         else:
             executor.shutdown(kill_workers=True)

@@ -1,6 +1,5 @@
 """What travels to a worker and back, and what the worker does with it."""
 
-import copy
 import os
 import pickle
 import threading
@@ -85,9 +84,10 @@ def run_piece(
     task = parcel.open()
     if task is None:
         return None
-    task = copy.copy(task)  # learning the shapes must not race with other threads
-    if shapes is not None:
-        task.fix_shapes(shapes)
+    if shapes is None or shapes != task.shapes:
+        task = task.blank()  # learning the shapes must not race with other threads
+        if shapes is not None:
+            task.fix_shapes(shapes)
     began = time.perf_counter()
     with np.errstate(**errstate):
         outcome = task.run(X, time.monotonic() + seconds)

@@ -7,6 +7,7 @@ worth one repeated evaluation before it is trusted.
 import functools
 import hashlib
 import os
+import pickle
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -20,6 +21,7 @@ from .._evaluation.compiled import Compiled
 UNKNOWN = "?"
 _MOST_PARTS = 5000
 _DEEPEST = 12
+_MOST_BYTES = 1 << 28
 _PLAIN = (bool, int, float, complex, str, bytes, type(None), np.generic, range, os.PathLike)
 _LIBRARIES = (os.path.dirname(os.__file__), "<frozen")
 
@@ -57,7 +59,7 @@ class _Walk:
         elif isinstance(value, _PLAIN):
             prints[path] = digest(value)
         elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
-            prints[path] = digest(np.asarray(value))
+            prints[path] = digest(np.asarray(value)) if value.nbytes <= _MOST_BYTES else UNKNOWN
         elif isinstance(value, list | tuple) and value and set(map(type, value)) <= {int, float}:
             prints[path] = digest(value)
         elif id(value) not in self._within:
@@ -78,7 +80,18 @@ def _identity(value: Any) -> Any:
         return sorted(map(repr, value))
     size = len(value) if isinstance(value, list | tuple | dict) else None
     name = getattr(value, "__name__", None) if callable(value) else None
-    return type(value).__qualname__, size, name
+    return type(value).__qualname__, size, name, _hidden_state(value) if size is None else None
+
+
+def _hidden_state(value: Any) -> str | None:
+    """Objects written in C show their data only to pickle."""
+    kind = type(value)
+    if callable(value) or hasattr(value, "__dict__") or getattr(kind, "__slots__", None):
+        return None
+    try:
+        return hashlib.sha256(pickle.dumps(value)).hexdigest()
+    except Exception:  # a lock or an open file, which defines nothing
+        return None
 
 
 def _instructions(code: CodeType) -> Any:
@@ -98,6 +111,8 @@ def _parts(value: Any) -> Iterator[tuple[Any, Any]]:
         yield from _function_parts(value)
     elif isinstance(value, MethodType):
         yield from (("function", value.__func__), ("self", value.__self__))
+    elif isinstance(value, staticmethod | classmethod | property):
+        yield "function", value.fget if isinstance(value, property) else value.__func__
     elif isinstance(value, functools.partial):
         yield from (("func", value.func), ("args", value.args), ("keywords", value.keywords))
     elif isinstance(value, dict):
@@ -112,6 +127,8 @@ def _parts(value: Any) -> Iterator[tuple[Any, Any]]:
                         yield f"{base.__name__}.{name}", member
     elif not isinstance(value, ModuleType):
         yield "class", type(value)
+        if hasattr(type(value), "to_numpy"):
+            yield "numbers", value.to_numpy()
         yield from list(getattr(value, "__dict__", {}).items())
         for name in getattr(type(value), "__slots__", ()):
             yield name, getattr(value, name, None)

@@ -5,6 +5,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, NAN, isfinite
 from libc.string cimport memcpy
 
+from math import prod
 from time import monotonic
 
 import numpy as np
@@ -46,7 +47,7 @@ def call_rows(task, cnp.ndarray X, double deadline):
 
 cdef list make_plan(task):
     return [
-        (call.function, call.args, call.split, shapes, [int(np.prod(s)) for s in shapes])
+        (call.function, call.args, call.split, shapes, [prod(s) for s in shapes])
         for call, shapes in zip(task.calls, task.shapes)
     ]
 

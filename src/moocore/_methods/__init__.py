@@ -14,12 +14,14 @@ class Method:
     """`solve` returns None to have the best points seen reported.
 
     `options` is a dataclass. `exact_starts` asks for x0 to be evaluated bit for bit.
+    `copies` is about how many arrays the size of its population the method holds at once.
     """
 
     name: str
     solve: Callable[[Run, Any], Points | None]
     options: type
     exact_starts: bool = False
+    copies: int = 64
 
 
 # Modules are imported on first use, and list their methods in METHODS.

@@ -131,6 +131,6 @@ def _refuse_constraints(present: bool) -> None:
 
 
 METHODS = (
-    Method("ndsd", solve, Options, exact_starts=True),
-    Method("dsd", solve, MonotoneOptions, exact_starts=True),
+    Method("ndsd", solve, Options, exact_starts=True, copies=10),
+    Method("dsd", solve, MonotoneOptions, exact_starts=True, copies=10),
 )

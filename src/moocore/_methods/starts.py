@@ -45,5 +45,7 @@ def first_points(run: Run, count: int) -> tuple[Points, Points]:
     if evaluator.shorten_scales(starts, sample):
         sample = evaluator.points(latin_hypercube(run, size))
         sample = sample[sample.finite]
+        if len(starts) + len(sample) == 0:
+            sample = evaluator.history.best() or sample
     evaluator.calibrate(sample if len(sample) >= 4 else Points.join([starts, sample]), run.rng)
     return starts, sample
