@@ -46,13 +46,12 @@ def shortening(variables: Variables, starts: Points, values: Callable[[Floats], 
             break
         Z = np.tile(z, (2, len(probed), 1))
         Z[:, np.arange(len(probed)), probed] += np.array([[1.0], [-1.0]]) * _RUNG**-rung
-        Z = np.clip(Z, variables.lower, variables.upper).reshape(-1, variables.n)
-        changes = values(Z)[:, : len(f)] - f
-        fall = np.fmax(fall, -np.fmin.reduce(changes))
-        # A side that failed counts as a wall only if the other side tells nothing.
-        one, other = np.abs(changes).reshape(2, -1, len(f))
-        rise = np.fmax(one, other)
-        rises[rung, probed] = np.where(np.isnan(one + other) & ~(rise > 0), np.inf, rise)
+        inside = np.clip(Z, variables.lower, variables.upper)
+        changes = (values(inside.reshape(-1, variables.n))[:, : len(f)] - f).reshape(2, -1, len(f))
+        fall = np.fmax(fall, -np.fmin.reduce(changes, axis=(0, 1)))
+        # A step is too long if neither side can take it: each failed or met a bound.
+        taken = (inside == Z).all(axis=2, keepdims=True) & ~np.isnan(changes)
+        rises[rung, probed] = np.where(taken.any(axis=0), np.fmax(*np.abs(changes)), np.inf)
         probed = probed[~_gentle(rises[0, probed], rises[rung, probed], fall, f)]
     # Where no step was gentle, the start is as good as can be, and the guess stays.
     return _RUNG ** -_gentle(rises[0], rises, fall, f).argmax(axis=0)
