@@ -1,13 +1,14 @@
 """The problems that the benchmarks run, and the measures that judge a front."""
 
-from ._cases import Case, cases, rippled, rippled_cases
-from ._copies import rescaled, rotated, shifted, tilted
+from ._cases import MOSQP_PROBLEMS, Case, cases, rippled, rippled_cases
+from ._copies import rescaled, rotated, shifted, tilted, without_jacobians
 from ._distances import distance_function, set_distance
 from ._fronts import even_subset, normalised_hypervolume, reference_front
 from ._names import problem
 from ._table import OMFFM_TABLE
 
 __all__ = [
+    "MOSQP_PROBLEMS",
     "OMFFM_TABLE",
     "Case",
     "cases",
@@ -23,4 +24,5 @@ __all__ = [
     "set_distance",
     "shifted",
     "tilted",
+    "without_jacobians",
 ]

@@ -8,6 +8,10 @@ from ._fronts import reference_front
 from ._library import problems
 from ._names import problem as named_problem
 
+MOSQP_PROBLEMS = (
+    *("ZDT1", "ZDT2", "ZDT3", "DTLZ2", "BNH", "SRN", "TNK", "OSY", "CONSTR"),
+    *("WeldedBeam", "DiscBrake", "TwoBarTruss", "SpeedReducer"),
+)
 _ENGINEERING = {
     *("WeldedBeam", "WeldedBeamRE", "DiscBrake", "TwoBarTruss", "TwoBarTrussMax"),
     *("SpeedReducer", "SD", "CL1"),

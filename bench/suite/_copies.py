@@ -1,5 +1,6 @@
 """Seeded copies of a problem that keep its front and have exact Jacobians. They can be nested."""
 
+from dataclasses import replace
 from zlib import crc32
 
 import numpy as np
@@ -16,6 +17,12 @@ DEFINED_EVERYWHERE = {
     *("DTLZ1", "DTLZ2", "DTLZ3", "DTLZ5", "DTLZ7", "P1", "P2", "P3", "P4", "TP3", "TP4", "TP5"),
     *("MOP3", "MOP5", "Lovison3", "Lovison4", "Lovison5", "Lovison6", "SLCDT1", "SLCDT1B"),
 }
+
+
+def without_jacobians(problem):
+    """The same functions with no derivatives, neither the objectives' nor the constraints'."""
+    constraints = tuple({"type": each["type"], "fun": each["fun"]} for each in problem.constraints)
+    return replace(problem, jac=None, constraints=constraints)
 
 
 def shifted(problem, seed):
