@@ -1,0 +1,1 @@
+"""The speed of whole solves. Run it as `python -m bench.speed`."""

@@ -1,0 +1,108 @@
+"""Our solves beside the peers': times, and the hypervolumes that those times bought."""
+
+from functools import cache
+from statistics import geometric_mean
+from typing import NamedTuple
+
+import moocore
+
+from .. import suite
+from ._markdown import marked, milliseconds, table
+from ._timing import timed, warm_up
+
+LEGEND = (
+    "A ratio is the peer's time over ours: above 1 we are faster. Ours is the median of up to five "
+    "runs with one seed, and the peer's is one run, both after a warm-up. Volume is hypervolume as "
+    "a share of that of 100 even points on the true or best known front. A loss is a ratio under 1 "
+    "or a volume above ours, by however little. Every solver returns at most 100 points, and "
+    "NSGA-II (NSGA-III in pymoo beyond three objectives) has 25,000 evaluations."
+)
+
+
+class Lap(NamedTuple):
+    seconds: float
+    volume: float
+    nfev: int
+
+
+class Race(NamedTuple):
+    name: str
+    ours: Lap
+    peers: dict[str, Lap]
+
+    def ratio(self, peer):
+        return self.peers[peer].seconds / self.ours.seconds
+
+    def front_holds(self, peer):
+        return self.ours.volume >= self.peers[peer].volume
+
+
+def smooth_cases(copy_stride):
+    """The smooth cases with 8 to 30 variables and no local fronts, with every k-th copy."""
+    cases = [c for c in suite.cases() if c.smooth and not c.local_fronts and c.mid_sized]
+    copies = [case.name for case in cases if case.group == "copies"]
+    return [case.name for case in cases if case.group != "copies"] + copies[::copy_stride]
+
+
+def our_lap(name, problem, seed, method="auto"):
+    warm_up(method)
+    seconds, result = timed(lambda: moocore.minimize(problem, method=method, seed=seed))
+    return Lap(seconds, volume(name, result.F) if result.feasible else 0.0, result.nfev)
+
+
+def peer_laps(peers, which, name, seed, per_point=False):
+    runs = {peer: peers.run(peer, name, seed, per_point=per_point) for peer in which}
+    return {peer: Lap(run.seconds, volume(name, run.F), run.nfev) for peer, run in runs.items()}
+
+
+def volume(name, F):
+    front, best = _reference(name)
+    return suite.normalised_hypervolume(F, front) / best
+
+
+@cache
+def _reference(name):
+    front = suite.reference_front(name)
+    return front, suite.normalised_hypervolume(suite.even_subset(front), front)
+
+
+def details(races):
+    header = ["Problem", "Ours, ms", "Our evaluations", "Our volume"]
+    for peer in races[0].peers:
+        header += [f"{peer}, ms", f"{peer}, ratio", f"{peer}, volume"]
+    lines = []
+    for race in races:
+        ours = race.ours
+        line = [race.name, milliseconds(ours.seconds), f"{ours.nfev:,}", f"{ours.volume:.4f}"]
+        for peer, lap in race.peers.items():
+            line += [
+                milliseconds(lap.seconds),
+                marked(f"{race.ratio(peer):.1f}", race.ratio(peer) >= 1, "loss"),
+                marked(f"{lap.volume:.4f}", race.front_holds(peer), "loss"),
+            ]
+        lines.append(line)
+    return table(header, lines)
+
+
+def summary(groups, targets=None):
+    """One line for each group of races and each peer. `targets` holds the ratio wanted by peer."""
+    header = ["Cases", "Peer", "Ratio, geometric mean", "Worst ratio", "Slower", "Lower volume"]
+    lines = []
+    for label, races in groups.items():
+        for peer in races[0].peers if races else ():
+            mean = geometric_mean(race.ratio(peer) for race in races)
+            target = (targets or {}).get(peer)
+            figure = f"{mean:.1f}" + (f", target {target}" if target else "")
+            worst = min(races, key=lambda race: race.ratio(peer))
+            slower = sum(race.ratio(peer) < 1 for race in races)
+            lower = sum(not race.front_holds(peer) for race in races)
+            lines.append(
+                [
+                    label,
+                    peer,
+                    marked(figure, mean >= (target or 0)),
+                    f"{worst.ratio(peer):.1f} ({worst.name})",
+                    *(marked(f"{k} of {len(races)}", k == 0, "loss") for k in (slower, lower)),
+                ]
+            )
+    return table(header, lines)

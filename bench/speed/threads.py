@@ -1,0 +1,29 @@
+"""Large MOSQP solves on two threads against one."""
+
+from ._markdown import marked, milliseconds, table
+from ._timing import solve_apart
+
+TARGET = 1.6
+SOLVES = (
+    ("Quadratic(n_var=100,condition=100,seed=1)", 200),
+    ("DTLZ2(n_var=100)+tilt1", 1000),
+    ("ZDT1(n_var=1000)", 200),
+)
+
+
+def report(arguments):
+    lines = []
+    for name, n_points in [("DTLZ2", 100)] if arguments.smoke else SOLVES:
+        settings = {"method": "mosqp", "n_points": n_points, "seed": arguments.seed}
+        one, two = (solve_apart(name, threads, **settings) for threads in (1, 2))
+        if one["digest"] != two["digest"]:
+            raise SystemExit(f"the result on {name} depends on the number of threads")
+        ratio = one["seconds"] / two["seconds"]
+        times = [milliseconds(run["seconds"]) for run in (one, two)]
+        lines.append([name, n_points, *times, marked(f"{ratio:.2f}", ratio >= TARGET)])
+    return [
+        "## Threads",
+        "MOSQP with Jacobians. The problem's own functions run on one thread throughout, and both "
+        f"runs give the same points. The target is a ratio of at least {TARGET}.",
+        table(["Problem", "Points", "One thread, ms", "Two threads, ms", "Ratio"], lines),
+    ]
