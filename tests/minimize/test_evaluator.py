@@ -244,3 +244,13 @@ def test_unbounded_variables_that_vary_far_less_than_x0_suggests(method, unit, c
 def test_rounded_values_are_not_taken_for_convergence(method):
     result = solve(lambda X: np.round(bowls(X)), method=method, vectorized=True, max_evals=3000)
     assert not result.success
+
+
+@every_method
+def test_a_lone_working_start_with_a_huge_offset(method):
+    def fun(X):
+        return np.where(abs(X - 0.5).max(axis=1, keepdims=True) < 0.2, bowls(X) + 1e8, np.nan)
+
+    result = solve(fun, [0.6, 0.4], jac=bowls_jacobian, method=method, vectorized=True)
+    X = result.X[result.converged]
+    assert len(X) and abs(X[:, 0] - X[:, 1]).max() < 1e-3

@@ -8,6 +8,7 @@ from .._points import Points
 from .._run import Run
 
 _LEAST_SAMPLE = 12  # scales need a few points apart from the user's own
+_LEAST_WORKING = 4
 _RETRIES = 6
 
 
@@ -45,7 +46,25 @@ def first_points(run: Run, count: int) -> tuple[Points, Points]:
     if evaluator.shorten_scales(starts, sample):
         sample = evaluator.points(latin_hypercube(run, size))
         sample = sample[sample.finite]
-        if len(starts) + len(sample) == 0:
-            sample = evaluator.history.best() or sample
-    evaluator.calibrate(sample if len(sample) >= 4 else Points.join([starts, sample]), run.rng)
+    sample = _topped_up(run, sample)
+    enough = len(sample) >= _LEAST_WORKING
+    evaluator.calibrate(sample if enough else Points.join([starts, sample]), run.rng)
     return starts, sample
+
+
+def _topped_up(run: Run, sample: Points) -> Points:
+    """If most of the sample failed, draw more, ever closer to a point that works.
+
+    One value alone cannot tell an objective's spread from its offset.
+    """
+    if len(sample) >= _LEAST_WORKING:
+        return sample
+    best = run.evaluator.history.best()
+    assert best is not None
+    for retry in range(1, _RETRIES + 1):
+        steps = latin_hypercube(run, _LEAST_SAMPLE) - best.Z[0]
+        drawn = run.evaluator.points(best.Z[0] + steps / 3**retry)
+        sample = Points.join([sample, drawn[drawn.finite]])
+        if len(sample) >= _LEAST_WORKING:
+            break
+    return sample if len(sample) else best[:1]
