@@ -3,18 +3,12 @@
 import typing as _typing
 from importlib import import_module as _import_module
 
-from ._jacobian_check import check_jacobian
-from ._journal.reading import read_journal
-from ._minimize import minimize
 from ._name_clash import explain_missing as _explain_missing
 from ._pointsets.comparison import delta_spread, gamma_spread, performance_profile, purity
 from ._pointsets.distances import epsilon_additive, epsilon_mult, igd, igd_plus
 from ._pointsets.dominance import crowding_distance, filter_dominated, is_nondominated, pareto_rank
 from ._pointsets.sampling import hv_approx
 from ._pointsets.volumes import Hypervolume, hv_contributions, hypervolume
-from ._problem import Problem
-from ._result import Result
-from ._storage import load
 
 __version__ = "1.0.0"
 
@@ -44,12 +38,33 @@ __all__ = [
     "read_journal",
 ]
 
+# The solver and the problem library load on first use: many programs want only the point sets.
+_HOMES = {
+    "Problem": "._problem",
+    "Result": "._result",
+    "check_jacobian": "._jacobian_check",
+    "load": "._storage",
+    "minimize": "._minimize",
+    "read_journal": "._journal.reading",
+}
+
 if _typing.TYPE_CHECKING:
     from . import problems
+    from ._jacobian_check import check_jacobian
+    from ._journal.reading import read_journal
+    from ._minimize import minimize
+    from ._problem import Problem
+    from ._result import Result
+    from ._storage import load
 else:  # hidden, or type checkers would accept any attribute
 
     def __getattr__(name: str) -> object:
-        # The library is large and most programs never use it, so it loads on first use.
         if name == "problems":
             return _import_module(".problems", __name__)
+        if name in _HOMES:
+            globals()[name] = getattr(_import_module(_HOMES[name], __name__), name)
+            return globals()[name]
         return _explain_missing(name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
