@@ -51,7 +51,10 @@ def _broken_promises(problem, result):
     U = problem.to_unit(X)
     if result.feasible and max(_violation(problem, u) for u in U) > 1e-6:
         yield "an infeasible point is called feasible"
-    if result.success:
+    # If rounding left an objective constant, every point is stationary for what the solver saw.
+    values = seen[:, problem.n :][np.isfinite(seen).all(axis=1)]
+    constant = (np.ptp(values, axis=0) == 0).any() and "the same value" in result.message
+    if result.success and not constant:
         residual = max(_residual(problem, u) for u in U[result.converged])
         if residual > _RESIDUAL:
             yield f"success, but a converged point has a true KKT residual of {residual:.2g}"

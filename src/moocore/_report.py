@@ -151,6 +151,11 @@ def _explain(
         sentences.append(
             f"{converged.sum()} of {len(converged)} points are stationary to {run.tol:.1g}."
         )
+    if evaluator.flat:
+        sentences.append(
+            "An objective had the same value at every sampled point; check that it depends on x "
+            "and is not lost in rounding."
+        )
     if evaluator.nfail:
         causes = "NaN, inf or an exception" if evaluator.model.values.skip_errors else "NaN or inf"
         sentences.append(f"{evaluator.nfail} evaluations failed with {causes}.")

@@ -65,6 +65,7 @@ class Evaluator:
         self.nfev = self.njev = self.nfail = 0
         self.skipped = ""  # the first exception that was taken for a failed point
         self.error: BaseException | None = None  # what ended a batch
+        self.flat = False  # whether an objective was the same all over the first sample
         self.ready = False  # whether the layout is known
         self.relative_noise = EPSILON
         self.stiff = False  # whether curvature has been found to bias forward differences
@@ -178,12 +179,13 @@ class Evaluator:
         layout, variables = self.layout, self.variables
         values = sample.V[:, : layout.size]
         self.sizes = typical_sizes(values, layout.m)
-        noise = rounding_noise(values)
+        noise, varied = rounding_noise(values), np.ptp(sample.F, axis=0) > 0
+        self.flat = len(sample) > 1 and not varied.all()
         if self.differenced and variables.n and self.remaining > 10 * variables.n + 50:
             margin = 0.1 * (variables.sample_upper - variables.sample_lower)
             inner = variables.sample_lower + margin, variables.sample_upper - margin
             direction = rng.choice([-1.0, 1.0], variables.n) * rng.uniform(0.5, 1, variables.n)
-            Z, varied = np.clip(sample.Z, *inner), np.ptp(sample.F, axis=0) > 0
+            Z = np.clip(sample.Z, *inner)
             noise = np.maximum(noise, measure_noise(self.values, Z, direction, self.sizes, varied))
         self.noise = capped_noise(noise, self.sizes)
         self._sampled_sizes = self.sizes
