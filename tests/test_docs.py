@@ -32,6 +32,8 @@ def anchors(page):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if script(p)], ids=lambda page: page.name)
 def test_the_blocks_of_a_page_run(page, tmp_path, monkeypatch):
+    if "from pymoo" in script(page):
+        pytest.importorskip("pymoo")
     monkeypatch.setenv("MPLBACKEND", "Agg")
     program = tmp_path / "page.py"
     program.write_text(script(page), encoding="utf-8")

@@ -57,8 +57,8 @@ def test_a_child_forked_after_a_threaded_solve_finishes_with_the_same_result(thr
     assert child == [parent]
 
 
-def python_calls(problem, **arguments):
-    """Calls made from Python, to Python or to C."""
+def calls_per_round(problem, **arguments):
+    """Calls made from Python, by the round since the slowest of more points takes more rounds."""
     calls = 0
 
     def count(frame, event, argument):
@@ -71,7 +71,7 @@ def python_calls(problem, **arguments):
         result = moocore.minimize(problem, seed=0, **arguments)
     finally:
         sys.setprofile(previous)
-    return calls, result
+    return calls / result.nit, result
 
 
 @pytest.mark.parametrize("n_obj", [2, 3])
@@ -79,8 +79,7 @@ def python_calls(problem, **arguments):
 def test_python_does_not_loop_over_points(method, n_obj):
     problem = moocore.problems.get("DTLZ2", n_var=5, n_obj=n_obj)
     moocore.minimize(problem, method=method, n_points=5, seed=0)  # imports the method
-    few, _ = python_calls(problem, method=method, n_points=30)
-    many, result = python_calls(problem, method=method, n_points=600)
+    few, _ = calls_per_round(problem, method=method, n_points=30)
+    many, result = calls_per_round(problem, method=method, n_points=600)
     assert len(result.X) > 200
-    # The slowest of more points takes a few more rounds. A loop would take twenty times the calls.
-    assert many < 3 * few
+    assert many < 2 * few
