@@ -15,7 +15,7 @@ from .variables import Variables
 
 _RUNG = 16.0  # a power of two, so that scaled points convert exactly
 _RUNGS = 8
-_STEEP = 300  # a rise of this many times the best fall means that a step was far too long
+_STEEP = 50  # a rise of this many times the best fall means that a step was far too long
 _MOST_VARIABLES = 200
 _LARGEST_Z = 1e8
 
@@ -53,12 +53,18 @@ def shortening(variables: Variables, starts: Points, values: Callable[[Floats], 
         taken = (inside == Z).all(axis=2, keepdims=True) & ~np.isnan(changes)
         rises[rung, probed] = np.where(taken.any(axis=0), np.fmax(*np.abs(changes)), np.inf)
         probed = probed[~_gentle(rises[0, probed], rises[rung, probed], fall, f)]
-    # Where no step was gentle, the start is as good as can be, and the guess stays.
-    return _RUNG ** -_gentle(rises[0], rises, fall, f).argmax(axis=0)
+    # A variable with no gentle step takes its shortest, unless the start is as good as can be.
+    improvable = ((rises[0] > 0) & _resolved(fall, f)).any(axis=1)
+    shortest = improvable * (np.count_nonzero(~np.isnan(rises[..., 0]), axis=0) - 1)
+    gentle = _gentle(rises[0], rises, fall, f)
+    return _RUNG ** -np.where(gentle.any(axis=0), gentle.argmax(axis=0), shortest)
+
+
+def _resolved(fall: Floats, f: Floats) -> np.ndarray:
+    return fall > 16 * EPSILON * np.abs(f)
 
 
 def _gentle(longest: Floats, rises: Floats, fall: Floats, f: Floats) -> np.ndarray:
     """Whether a step suits some objective that depends on its variable, or none depends on it."""
-    resolved = fall > 16 * EPSILON * np.abs(f)
-    suits = (longest > 0) & resolved & (rises <= _STEEP * fall)
+    suits = (longest > 0) & _resolved(fall, f) & (rises <= _STEEP * fall)
     return np.asarray(suits.any(axis=-1) | (longest == 0).all(axis=-1))
