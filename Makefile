@@ -13,6 +13,8 @@ SOURCES := $(shell find src/moocore -name __pycache__ -prune -o ! -name '*.so' -
 
 # The installed wheel is what runs, whatever else is on the caller's path.
 unexport PYTHONPATH
+# Compiling modules on first use is far quicker than compiling all that pip installs.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint bench clean
 .NOTPARALLEL:
@@ -59,7 +61,7 @@ $(VENV)/.installed: $(VENV)/.tools setup.py $(SOURCES)
 	@touch $@
 
 $(VENV)/.with-%: $(VENV)/.installed
-	$(PIP) install "$$(echo $(WHEEL))[$*]"
+	$(PIP) install --no-compile "$$(echo $(WHEEL))[$*]"
 	@touch $@
 
 # pymoo needs the unrelated PyPI package called moocore, so the peers live apart.
