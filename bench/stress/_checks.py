@@ -55,7 +55,8 @@ def _broken_promises(problem, result):
     values = seen[:, problem.n :][np.isfinite(seen).all(axis=1)]
     constant = (np.ptp(values, axis=0) == 0).any() and "the same value" in result.message
     if result.success and not constant:
-        residual = max(_residual(problem, u) for u in U[result.converged])
+        near = max(_NEAR, 10 * result.tol)  # a point may stop about tol short of a limit
+        residual = max(_residual(problem, u, near) for u in U[result.converged])
         if residual > _RESIDUAL:
             yield f"success, but a converged point has a true KKT residual of {residual:.2g}"
 
@@ -67,14 +68,14 @@ def _violation(problem, u):
     return max((constraint(u)[0] for constraint in problem.true_constraints), default=0) / size
 
 
-def _residual(problem, u):
+def _residual(problem, u, near=_NEAR):
     """The shortest mix of the true gradients, with any help from what is nearly active."""
     gradients = problem.true_gradients(u[None])[0]
     axes = np.eye(problem.n)
-    normals = [*-axes[u - problem.to_unit(problem.lb) < _NEAR]]
-    normals += [*axes[problem.to_unit(problem.ub) - u < _NEAR]]
+    normals = [*-axes[u - problem.to_unit(problem.lb) < near]]
+    normals += [*axes[problem.to_unit(problem.ub) - u < near]]
     for value, normal, equality in (constraint(u) for constraint in problem.true_constraints):
-        if equality or value > -_NEAR:
+        if equality or value > -near:
             normals.append(normal)
     size = max(np.linalg.norm(problem.true_gradients(np.vstack([axes, -axes])), axis=2).max(), 1)
     columns = np.array([*gradients, *normals]).T / size

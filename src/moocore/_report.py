@@ -16,7 +16,7 @@ from ._run import Run
 
 _CONVERGED_SHARE = 0.9
 _SAME_POINT = 1e-9  # scaled distance in every objective
-_TOUCHING = 1e-6  # scaled slack of an active constraint
+_TOUCHING = 1e-6  # scaled slack of an active constraint, unless tol allows more
 _ON_BOUND = 1e-9  # scaled distance from an active bound
 _DIVERGED = 1e9  # scaled distance from the start
 
@@ -98,7 +98,7 @@ def _shares(weights: Floats) -> Floats:
 
 def _active(run: Run, points: Points) -> Mask:
     evaluator, layout = run.evaluator, run.evaluator.layout
-    margins = np.maximum(_TOUCHING * evaluator.sizes, 4 * evaluator.noise)
+    margins = np.maximum(max(_TOUCHING, 4 * run.tol) * evaluator.sizes, 4 * evaluator.noise)
     active = points.V[:, layout.m : layout.size] >= -margins[layout.m :]
     active[:, layout.p :] = True
     return active

@@ -51,7 +51,7 @@ def test_the_weights_make_each_point_stationary(method):
 
 def test_active_constraints_and_bounds(result):
     assert result.constraint_names == ("constraints[0][0].lb", "constraints[0][0].ub")
-    np.testing.assert_array_equal(result.active[:, 0], result.X[:, 0] < 0.3 + 1e-6)
+    np.testing.assert_array_equal(result.active[:, 0], result.X[:, 0] < 0.3 + 1e-5)
     np.testing.assert_array_equal(result.active_bounds[:, 1], result.X[:, 1] > 0.9 - 1e-8)
     assert result.active[:, 0].any() and result.active_bounds[:, 1].any()
     assert not result.active[:, 1].any() and not result.active_bounds[:, 0].any()
