@@ -29,7 +29,7 @@ test: $(VENV)/.with-test
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint src/moocore/_kernels
+	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint src/moocore/_kernels
 	$(BIN)/mypy
 
 bench: export MOOCORE_PEER_PYTHON := $(MOOCORE_PEER_PYTHON)
