@@ -45,7 +45,7 @@ def test_the_slow_simulator_resumes():
     example = EXAMPLES / "slow_simulator.py"
     problem = runpy.run_path(example)["problem"]
     common = {"n_points": 12, "journal": "reactor.journal", "options": {"on_error": "skip"}}
-    moocore.minimize(problem, max_evals=600, seed=0, callback=lambda _: True, **common)
+    moocore.minimize(problem, max_evals=600, seed=0, callback=lambda run: run.nfev > 450, **common)
     subprocess.run([sys.executable, example], check=True, capture_output=True)
     result = moocore.load("reactor.npz")
     assert len(moocore.read_journal("reactor.journal")["X"]) == result.nfev
