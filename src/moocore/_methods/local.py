@@ -152,7 +152,7 @@ def descend(
     retried, kept = points[stalled], memory[stalled]
     again = _iterate(run, retried, goal[stalled], settings._replace(max_iter=10), kept, spare)
     points[stalled], memory[stalled] = retried, kept
-    cured = np.count_nonzero(retried.stationarity <= settings.tol)
+    cured = int(np.count_nonzero(retried.stationarity <= settings.tol))
     evaluator.stiff = cured > len(points) / 4
     return again is not None
 

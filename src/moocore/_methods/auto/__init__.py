@@ -12,7 +12,7 @@ from ..options import flag
 from ..starts import first_points
 from .curves import Places, chosen, fill_places
 from .ends import first_ends, push_ends
-from .evolution import evolve
+from .evolution import RESCUE, evolve
 from .exploring import Explorer
 from .front import Front, rough
 from .gaps import Gaps
@@ -34,32 +34,34 @@ class Options:
 def auto(run: Run, options: Options) -> Points | None:
     sample = Points.join(first_points(run, _SAMPLE))
     front = Front(run, sample)
-    gaps, explorer = Gaps(front), Explorer(front)
+    gaps, explorer = Gaps(front), Explorer(front, sample)
+    rescue = RESCUE._replace(size=max(run.n_points, RESCUE.size // 2))
 
     _keep_back(front, 0.5)
     first_ends(front, sample)
-    if len(front) == 0 and (found := evolve(run, sample, sample[:0], until_feasible=True)):
-        first_ends(front, found, reach=0.05)
     if len(front) == 0:
-        return None
+        found = evolve(run, sample, sample[:0], rescue._replace(until_feasible=True))
+        if found is not None:
+            first_ends(front, found, reach=0.05)
+        if len(front) == 0:
+            return None
     _keep_back(front, 0.5)
-    push_ends(front, first=options.global_search and explorer.leave_basin(sample))
+    push_ends(front, first=options.global_search and explorer.leave_basin())
 
     _keep_back(front, 0.4)
     spacing = outline(front, gaps)
-    for _ in range(_SEARCHES):
+    for search in range(_SEARCHES):
         if options.global_search:
-            explorer.survey(gaps.any_missed)
+            explorer.survey(broken=gaps.any_missed or search > 0)
         if not explorer.follow_leads(spacing):
             break
-        explorer.rugged = True
         push_ends(front)
         spacing = outline(front, gaps)
 
     front.spare, front.short = 0, False
     points = place_evenly(front, gaps, spacing)
     if np.mean(points.stationarity <= run.tol) < 0.5 or len(points) < run.n_points / 2:
-        points = evolve(run, points, sample) or points
+        points = evolve(run, points, sample, rescue) or points
     if front.short or run.evaluator.remaining == 0:
         raise Stop("max_evals", points)
     return points

@@ -87,14 +87,18 @@ def escape(front: Front, best: Points, variables: Indices) -> tuple[Points | Non
 
 
 def _interact(front: Front, merit: Merit, valleys: Valleys) -> bool:
-    """Whether moves along different variables, made together, fail to add up."""
+    """Whether moves along different variables, made together and followed by a descent, fail
+    to add up."""
     moves = valleys.only(best_of_each(valleys.lines, valleys.gains))
     if len(moves.lines) < 2:
         return False
     variables, origin = front.run.evaluator.variables, merit.origins.Z
     Z = np.clip(origin + (moves.floors.Z - origin).sum(axis=0), variables.lower, variables.upper)
-    gain = -merit(front.run.evaluator.values(Z), np.zeros(1, np.intp))[0]
-    return bool(abs(gain - moves.gains.sum()) > 0.25 * np.abs(moves.gains).sum())
+    point = front.run.evaluator.points(Z)
+    goal = Goal.aimed(np.nan_to_num(front.scaled(point)), 1.0, 0.01)
+    descend(front.run, point, goal, Settings(1e-3, 1e-3, max_iter=6), spare=front.spare)
+    gain = -merit(point.V, np.zeros(1, np.intp))[0]
+    return bool(abs(gain - moves.gains.sum()) > 0.1 * np.abs(moves.gains).sum())
 
 
 def _hop(front: Front, best: Points) -> Points:

@@ -1,5 +1,7 @@
 """Derivative-free moves, for when gradients mislead: differential evolution while it pays."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._arrays import Floats
@@ -8,32 +10,42 @@ from ..._points import Points
 from ..._pointsets.unchecked import ranks
 from ..._run import Run
 
-_GENERATIONS = 250
-_PATIENCE = 10  # generations in which the score must fall
-_PROGRESS = 3e-4
+
+class Effort(NamedTuple):
+    """Breeding ends when the score has not fallen by `progress` in `patience` generations."""
+
+    size: int
+    generations: int
+    patience: int
+    progress: float
+    until_feasible: bool = False
+
+
+SEARCH = Effort(40, 40, 4, 5e-3)
+RESCUE = Effort(100, 250, 10, 3e-4)
 
 
 def evolve(
-    run: Run, points: Points, others: Points, *, until_feasible: bool = False
+    run: Run, points: Points, others: Points, effort: Effort, spare: float = 0
 ) -> Points | None:
     """A better population than `points`, or None if none was found. `others` add variety."""
     evaluator = run.evaluator
-    size = max(run.n_points, 50)
     targets = run.rng.dirichlet(np.ones(evaluator.layout.m), 64)
-    origin = points.F.min(axis=0) / evaluator.sizes[: evaluator.layout.m]
-    scores = [_score(run, points, origin + targets)]
-    points = _survivors(run, Points.join([points, others]), size)
-    for generation in range(1, _GENERATIONS + 1):
-        count = int(min(size, evaluator.remaining))
-        if count == 0 or (until_feasible and evaluator.feasible(points.V).any()):
+    targets += points.F.min(axis=0) / evaluator.sizes[: evaluator.layout.m]
+    scores = [_score(run, points, targets)]
+    points = Points.join([points, others])
+    for generation in range(1, effort.generations + 1):
+        count = int(min(effort.size, evaluator.remaining - spare))
+        if count < 1 or (effort.until_feasible and evaluator.feasible(points.V).any()):
             break
         children = evaluator.points(_offspring(run, points.Z, count))
-        points = _survivors(run, Points.join([points, children[children.finite]]), size)
-        scores.append(_score(run, points, origin + targets))
+        points = _survivors(run, Points.join([points, children[children.finite]]), effort.size)
+        scores.append(_score(run, points, targets))
         run.end_round()
-        if generation >= _PATIENCE and scores[-1 - _PATIENCE] - scores[-1] < _PROGRESS:
+        recent = scores[-1 - effort.patience :]
+        if generation >= effort.patience and recent[0] - recent[-1] < effort.progress:
             break
-    return points if scores[0] - scores[-1] > _PROGRESS else None
+    return points if scores[0] - scores[-1] > effort.progress else None
 
 
 def _score(run: Run, points: Points, targets: Floats) -> float:
@@ -48,14 +60,17 @@ def _score(run: Run, points: Points, targets: Floats) -> float:
 
 def _offspring(run: Run, Z: Floats, count: int) -> Floats:
     """Each parent moves by the difference of two others, often its neighbours, in some or all
-    variables, and now and then by a random step of any scale."""
+    variables, and now and then by a random step of any scale; or takes variables from another."""
     rng, (size, n), variables = run.rng, Z.shape, run.evaluator.variables
     parents = rng.integers(size, size=count)
     window = np.where(rng.random(count) < 0.7, max(size // 10, 2), size)
     others = np.clip(parents + rng.integers(-window, window + 1, (2, count)), 0, size - 1)
     moves = rng.uniform(0.3, 1, (count, 1)) * (Z[others[0]] - Z[others[1]])
     moves *= rng.random((count, n)) < rng.choice([0.3, 1.0], (count, 1))
-    kicked = rng.random((count, n)) < 1 / n
+    mixed = rng.random(count) < 0.25
+    donors = Z[rng.integers(size, size=count)] - Z[parents]
+    moves[mixed] = (donors * (rng.random((count, n)) < 0.5))[mixed]
+    kicked = (rng.random((count, n)) < 1 / n) & ~mixed[:, None]
     kicked |= ~moves.any(axis=1, keepdims=True) & (rng.random((count, n)) < 0.5)
     moves += kicked * 10 ** rng.uniform(-3, -0.3, (count, 1)) * rng.standard_normal((count, n))
     return np.clip(Z[parents] + moves, variables.lower, variables.upper)

@@ -10,21 +10,21 @@ from ..._pointsets.unchecked import nondominated_mask
 from ..local import Goal
 from .basins import PROBE_LINES, coarse_samples, escape, probe, scan, sum_merit
 from .ends import first_ends
+from .evolution import SEARCH, evolve
 from .front import Front, rough
 
-_CROSSINGS = 32
 _GRAFTS = 16
 
 
 class Explorer:
     """`rugged` says whether anything has hinted at more than one basin."""
 
-    def __init__(self, front: Front):
-        self.front, self.run = front, front.run
+    def __init__(self, front: Front, sample: Points):
+        self.front, self.run, self.sample = front, front.run, sample
         self.rugged = False
 
-    def leave_basin(self, sample: Points) -> bool:
-        """Look for a better basin, and move the whole front there. Returns whether one was found."""
+    def leave_basin(self) -> bool:
+        """Look for a better basin and move the whole front there. Returns whether it moved."""
         front = self.front
         origin = front.points[np.argsort(front.U.sum(axis=1))[:1]]
         self.rugged, variables = probe(front, origin)
@@ -35,7 +35,7 @@ class Explorer:
             return False
         if 0 < rippled.sum() < len(rippled) and front.affords(len(front) + _GRAFTS):
             # Give the ripples' variables to other points, and find the ends again from those.
-            Z = np.concatenate([front.points.Z, sample.Z[:_GRAFTS]])
+            Z = np.concatenate([front.points.Z, self.sample.Z[:_GRAFTS]])
             grafted = self.run.evaluator.points(np.where(rippled, best.Z, Z))
             first_ends(front, Points.join([best, grafted[grafted.finite]]), reach=0.02)
         else:
@@ -59,9 +59,8 @@ class Explorer:
         lines = np.argsort(-priority)[:PROBE_LINES]
         merit = sum_merit(front, front.points[rows])
         scan(front, merit, lines // n, lines % n, coarse_samples(len(lines)))
-        if broken and front.affords(_CROSSINGS):
-            first, second = Z[run.rng.integers(len(front), size=(2, _CROSSINGS))]
-            run.evaluator.values(np.where(run.rng.random(first.shape) < 0.5, first, second))
+        if broken:
+            evolve(run, front.points, self.sample, SEARCH, spare=front.spare)
 
     def follow_leads(self, spacing: float) -> bool:
         """Descend from leads that the front does not account for. Returns whether any was new."""
