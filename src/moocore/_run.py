@@ -31,7 +31,7 @@ class Run:
         order = 2 / 3 if self.evaluator.noisy else 1 / 2
         # Scales guessed from x0 may be too long, which flatters stationarity.
         margin, loosest = (10, 1e-2) if self.evaluator.variables.boxed.all() else (3, 1e-3)
-        return float(np.clip(margin * self.evaluator.relative_noise**order, _DEFAULT_TOL, loosest))
+        return min(max(margin * self.evaluator.relative_noise**order, _DEFAULT_TOL), loosest)
 
     def end_round(self) -> None:
         """Count a round and report it to the user, who may end the run here."""

@@ -90,6 +90,7 @@ class Task:
         self.takes_batches = vectorized and not (self._compiled or skip_errors)
         self.shapes: Shapes | None = None
         self.width = 1
+        self._lone_vector = False
 
     def run(self, X: np.ndarray, deadline: float = math.inf) -> Outcome:
         """Evaluate rows of X in order until done, an exception, or `time.monotonic()` passes."""
@@ -125,7 +126,8 @@ class Task:
 
     def fix_shapes(self, shapes: Shapes) -> None:
         self.width = sum(math.prod(shape) for call in shapes for shape in call)
-        self.shapes = shapes  # last, since other threads take it as a sign that both are set
+        self._lone_vector = len(shapes) == 1 and shapes[0][0] == (self.width,)
+        self.shapes = shapes  # last, since other threads take it as a sign that all are set
 
     def first_row(self, x: np.ndarray) -> Floats | None:
         """Evaluate one point and learn the shapes from it, unless it is a bare failure."""
@@ -180,6 +182,8 @@ class Task:
         arrays = []
         for call in self.calls:
             result = call.function(X.copy(), *call.args)
+            if self._is_usual(result, X):
+                return np.array(result, order="C")
             if is_bare_failure(result):
                 return np.full((len(X), self.width), np.nan)
             parts = zip(call.split(result), call.labels, strict=True)
@@ -190,6 +194,15 @@ class Task:
         if len(columns) == 1:
             return columns[0]
         return np.concatenate(columns, axis=1) if columns else np.empty((len(X), 0))
+
+    def _is_usual(self, result: Any, X: np.ndarray) -> bool:
+        """Whether this is the task's only result, and a matrix that needs no conversion."""
+        return (
+            self._lone_vector
+            and type(result) is np.ndarray
+            and result.shape == (len(X), self.width)
+            and result.dtype == X.dtype == np.float64
+        )
 
 
 def is_bare_failure(result: Any) -> bool:

@@ -134,7 +134,11 @@ def neighbours(const double[:, ::1] points, Py_ssize_t most):
 
 def relax(const double[:, ::1] candidates, Py_ssize_t[::1] chosen, double spacing, int sweeps):
     """Even out a choice in place: each point in turn moves to the candidate that the others repel
-    least. The energy is Riesz's, softened within a tenth of `spacing`."""
+    least. The energy is Riesz's, softened within a tenth of `spacing`.
+
+    Beyond three objectives it has a long range, which favours the rim: a few points cannot fill
+    the inside, and the rim bounds the trade-offs.
+    """
     cdef Py_ssize_t i, k, best, _, moved, total = candidates.shape[0], m = candidates.shape[1]
     if m == 0 or total == 0 or not spacing > 0:
         raise ValueError("candidates must not be empty, and spacing must be positive")
@@ -170,4 +174,4 @@ cdef void repel(
     measure(columns, point, energy, total, m)
     for k in range(total):
         square = energy[k] + 0.01
-        energy[k] = 1 / (square * square * square)
+        energy[k] = 1 / (square * square * square if m <= 3 else square)

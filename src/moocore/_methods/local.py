@@ -25,6 +25,7 @@ from .._threads import thread_count
 _DENSE_VARIABLES = 128
 _DENSE_FLOATS = 1 << 24  # for the Hessians of one population
 _PAIRS = 8
+_PATIENCE = 2
 _REACH = 0.5
 _TIE_BREAK = 1e-5  # a weight on every objective, so that none is left higher than it need be
 
@@ -72,7 +73,8 @@ class Settings(NamedTuple):
     objective has weight and t is within `settle` of its least, or the subproblem's own residual
     is within `polish`.
 
-    Without `learn`, B stays as given. The rest are the constants of
+    A share `stragglers` of the points is given up once it has had several times as many rounds as
+    the rest. Without `learn`, B stays as given. The rest are the constants of
     MOSQP: k, b and eps shape the low-order penalty, its weight starts at pi and grows by M, and a
     line search shortens by A or more until Armijo's test with sigma holds.
     """
@@ -81,6 +83,7 @@ class Settings(NamedTuple):
     polish: float
     settle: float = np.inf
     max_iter: int = 100
+    stragglers: float = 0.0
     merit: Merit = Merit.EXACT
     learn: bool = True
     until_feasible: bool = False
@@ -164,7 +167,8 @@ def _iterate(
     evaluator = run.evaluator
     population = Population(points, goal, memory, _frame(run), settings._asdict(), thread_count())
     try:
-        for _ in range(4 * settings.max_iter + 30):
+        patience = limit = 4 * settings.max_iter + 30
+        for elapsed in range(limit):
             rows = population.unexamined()
             cost, left = evaluator.jacobian_cost, evaluator.remaining
             if spare is not None:
@@ -180,9 +184,14 @@ def _iterate(
                 find_directions(population, rows, J)
                 if run.after_round is not None:
                     evaluator.history.add_examined(points[rows])
-            line_search(population, evaluator.values, 1)
+            moving = population.moving
+            if 2 * moving <= len(points):
+                patience = min(patience, _PATIENCE * (elapsed + 1))
+            done = moving <= (settings.stragglers * len(points) if elapsed > patience else 0)
+            if not done:
+                line_search(population, evaluator.values, 1)
             run.end_round()
-            if not population.moving:
+            if done:
                 break
     finally:
         evaluator.history.add_examined(points[np.isfinite(points.stationarity)])

@@ -90,6 +90,8 @@ cdef double weigh_penalties(const Rules* rules, Point* point, double t) noexcept
     for k in range(rules.size):
         if is_limit(rules, point, k):
             needed = 1.5 * fabs(point.multipliers[k] - (point.w[k] if k < rules.m else 0.0))
+            if k < rules.m:  # at an objective's minimum its cap has no slope, yet must hold
+                needed = max(needed, 10.0)
             point.penalties[k] = max(needed, (needed + point.penalties[k]) / 2)
     if rules.settings.merit == L1:
         point.pi = max(point.pi, largest(point.penalties, rules.size))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._evaluation.evaluator import Stop
+from ..._kernels.spacing import nearest
 from ..._points import Points
 from ..._run import Run
 from .. import Method
@@ -14,16 +15,19 @@ from .curves import Places, chosen, fill_places
 from .ends import first_ends, push_ends
 from .evolution import RESCUE, evolve
 from .exploring import Explorer
-from .front import Front, rough
+from .front import Front
 from .gaps import Gaps
 from .mesh import connect
-from .surfaces import cover, widen
+from .surfaces import cover, outward_steps
 
 _SAMPLE = 32
 _LEVELS = 14
 _SEARCHES = 4
 _PLACINGS = 4
 _WIDENINGS = 3
+_SURFACE_SPACING = 0.35
+_SEG = 1.6
+_SURF = 3
 
 
 @dataclass(frozen=True)
@@ -70,22 +74,27 @@ def auto(run: Run, options: Options) -> Points | None:
 def outline(front: Front, gaps: Gaps) -> float:
     """Fill the largest gaps with rough points. Returns the length of the longest open edge."""
     run = front.run
-    segments = max(1.6 * np.sqrt(run.n_points), 8)
+    segments = max(_SEG * np.sqrt(run.n_points), 8)
     spacing, widenings = np.inf, _WIDENINGS
     for _ in range(_LEVELS):
-        mesh = connect(front.U)
-        if mesh.path is None and widenings and len(front) > 2 * front.m:
-            widenings = widenings - 1 if widen(front, mesh) else 0
-            mesh = connect(front.U)
+        mesh, outward = connect(front.U), []
         most = int(min(4 * segments, run.evaluator.remaining - run.n_points))
-        if mesh.path is None:
-            spacing = 0.35
-            most = min(most, max(int(3 * segments) - len(front), bool(widenings) * front.m))
-        else:
+        if mesh.path is not None:
             spacing = np.sqrt(front.m) / segments
-        if most <= 0 or not gaps.split(mesh, spacing, most, rough(run, spacing / 4)):
+        else:
+            spacing = _SURFACE_SPACING
+            if widenings and len(front) > 2 * front.m:
+                outward = outward_steps(front, mesh)
+            room = int(_SURF * segments) - len(front)
+            most = min(most, room if room > segments / 2 else len(outward) * front.m)
+        known = np.concatenate([front.U, mesh.middles])
+        reached = gaps.split(mesh, spacing, most, outward)
+        if reached is None:
             break
-    return spacing
+        if outward:
+            grew = (nearest(reached, known)[1] > 0.4 * np.median(mesh.lengths)).any()
+            widenings = widenings - 1 if grew else 0
+    return spacing if mesh.path is not None else max(spacing, np.median(mesh.lengths))
 
 
 def place_evenly(front: Front, gaps: Gaps, spacing: float) -> Points:
@@ -102,7 +111,7 @@ def place_evenly(front: Front, gaps: Gaps, spacing: float) -> Points:
         for _ in range(_LEVELS // 3):
             mesh = connect(front.U)
             most = int(min(run.n_points, run.evaluator.remaining))
-            if not gaps.split(mesh, spacing, most, rough(run, spacing / 4)):
+            if gaps.split(mesh, spacing, most) is None:
                 break
         mesh = connect(front.U)
         if mesh.path is None:

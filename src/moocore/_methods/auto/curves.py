@@ -73,7 +73,10 @@ def fill_places(front: Front, gaps: Gaps, places: Places) -> bool:
     own = empty & (distances < 0.02)
     empty &= ~own
     empty[np.flatnonzero(empty)[int(min(front.run.evaluator.remaining, len(empty))) :]] = False
-    predicted = predict(front, *places.interpolation(empty)) if empty.any() else None
+    predicted = None
+    if empty.any():
+        parents, linear, cubic = places.interpolation(empty)
+        predicted = predict(front, parents, linear, 0.05 * places.spacing, cubic)
     rows = np.unique(rows[own])
     others = [front.onwards(rows, Goal.aimed(front.U[rows], 1.0, 0.05))]
     settings = fine(front.run, 0.08 * places.spacing)

@@ -16,6 +16,9 @@ _STEEPEST_TRADE = (
 )
 _SAME = 1e-7
 _ROUGH = 1e-4
+_POLISH = 1.0
+_STRAG = 0.25
+_STRAGF = 0.02
 
 
 @dataclass(frozen=True, slots=True)
@@ -156,9 +159,9 @@ def _worth_keeping(U: Floats) -> Mask:
 def rough(run: Run, settle: float = 0.02, max_iter: int = 40) -> Settings:
     """Settings for points that only show the way."""
     tol = max(run.tol * 1.001, _ROUGH)
-    return Settings(tol, tol / 10, settle, max_iter)
+    return Settings(tol, tol * _POLISH, settle, max_iter, stragglers=_STRAG)
 
 
 def fine(run: Run, settle: float, max_iter: int = 60) -> Settings:
     """Settings for points that may be returned."""
-    return Settings(run.tol, run.tol, settle, max_iter)
+    return Settings(run.tol, run.tol, settle, max_iter, stragglers=_STRAGF)

@@ -9,11 +9,12 @@ import numpy as np
 from ..._arrays import Floats, Indices, Mask
 from ..._kernels.spacing import farthest_first, nearest
 from ..local import Goal, Settings
-from .front import Attempts, Front
+from .front import Attempts, Front, fine, rough
 from .mesh import Mesh
-from .prediction import predict, reach
+from .prediction import predict, reach, sideways
 
 _NUDGE = 0.03
+_THIRDS = 2.0
 
 
 class Gaps:
@@ -71,19 +72,20 @@ class Gaps:
         reached = front.scaled(attempts.points)
         if predicted is not None:
             count, targets = len(radii), predicted.goal.a
-            missed = ~kept[:count] | (
-                np.abs(_across(reached[:count] - targets)).max(axis=1) > radii
-            )
+            missed = ~kept[:count] | (sideways(reached[:count] - targets) > radii)
             if novel:
                 missed |= nearest(reached[:count], before)[1] < radii / 4
             self._missed = np.concatenate([self._missed, targets[missed] * front.sizes])
         return reached[kept]
 
-    def split(self, mesh: Mesh, spacing: float, most: int, settings: Settings) -> bool:
-        """Work on the edges longer than `spacing`. Returns false if there was nothing to do."""
-        front, long = self.front, mesh.lengths > spacing
-        if not long.any():
-            return False
+    def split(
+        self, mesh: Mesh, spacing: float, most: int, others: list[Attempts] | None = None
+    ) -> Floats | None:
+        """Work on the edges longer than `spacing`, beside any `others`. Returns what was reached,
+        or None if there was nothing to do."""
+        front, long, others = self.front, mesh.lengths > spacing, list(others or ())
+        if most < 1 or not (others or long.any()):
+            return None
         broken = self.broken(mesh)
         edges = np.flatnonzero(long & ~broken)
         if mesh.path is None or len(edges) > most:
@@ -91,15 +93,20 @@ class Gaps:
         tried = mesh.is_near(self._crossed / front.sizes, 0.3 if mesh.path is None else 0.02)
         sides = np.flatnonzero(long & broken & ~tried)
         sides = sides[np.argsort(-mesh.lengths[sides], kind="stable")[: max(most // 4, 1)]]
-        if len(edges) == 0 and len(sides) == 0:
-            return False
+        if len(sides):
+            others += self.from_sides(mesh, sides, 0.3 / front.run.n_points)
+        if len(edges) == 0 and not others:
+            return None
+        # Thirds need fewer rounds than halves.
+        thirds = (mesh.lengths[edges] > _THIRDS * spacing) & (
+            mesh.path is not None or len(front) < 3 * front.m
+        )
+        along = np.concatenate([np.where(thirds, 1 / 3, 1 / 2), np.full(thirds.sum(), 2 / 3)])
+        edges = np.concatenate([edges, edges[thirds]])
         parents = np.column_stack([mesh.a[edges], mesh.b[edges]])
-        predicted = predict(front, parents, np.full(parents.shape, 0.5)) if len(edges) else None
-        others = self.from_sides(mesh, sides, 0.3 / front.run.n_points) if len(sides) else []
-        self.solve(predicted, 0.4 * mesh.lengths[edges], others, settings)
-        return True
-
-
-def _across(D: Floats) -> Floats:
-    """The part of each row that is not along (1, ..., 1)."""
-    return D - D.mean(axis=1, keepdims=True)
+        shares = np.column_stack([1 - along, along])
+        radii = 0.8 * shares.min(axis=1) * mesh.lengths[edges]
+        predicted = predict(front, parents, shares, radii / 2) if len(edges) else None
+        # Where the Pareto set is flat, all later predictions are as accurate as the first points.
+        accuracy = fine if len(front) <= 2 * front.m else rough
+        return self.solve(predicted, radii, others, accuracy(front.run, spacing / 4, 40))

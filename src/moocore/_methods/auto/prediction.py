@@ -10,33 +10,49 @@ from .mesh import ON_FACE
 
 _HOLD = 2e-3  # the share of a move along r that an objective at its least takes
 _BISECTIONS = 10
+_SLIDES = 2
 
 
 def predict(
-    front: Front, parents: Indices, shares: Floats, blend: Floats | None = None
+    front: Front,
+    parents: Indices,
+    shares: Floats,
+    slack: Floats | float,
+    blend: Floats | None = None,
 ) -> Attempts:
-    """Attempts at convex combinations of the front's points.
+    """Attempts at convex combinations of the front's points. Within `slack` of its target, a
+    prediction is only asked to go straight to the front.
 
     `blend`, which may be negative, replaces `shares` for the position but not for the curvature.
     """
-    blend = shares if blend is None else blend
     Z, U, used = front.points.Z[parents], front.U[parents], (shares > 0)[:, :, None]
     # Differences from the first parent keep a variable exactly on a bound that they share.
     moves = Z - Z[:, :1]
     span = np.abs(moves * used).max(axis=1)
-    variables = front.run.evaluator.variables
-    start = Z[:, 0] + np.einsum("pk,pki->pi", blend, moves) * (span > 0)
-    points = front.run.evaluator.points(np.clip(start, variables.lower, variables.upper))
+    weights = shares if blend is None else blend
+    targets = _combine(weights, U)
+    points = _evaluate(front, Z[:, 0] + _combine(weights, moves) * (span > 0))
     if not points.finite.all():
         failed = np.flatnonzero(~points.finite)
         points[failed] = front.points[parents[failed, shares[failed].argmax(axis=1)]]
-    targets = np.einsum("pk,pki->pi", blend, U)
-    for _ in range(min(front.m - 1, 2)):
-        _straighten(front, points, targets, Z, U)
-    r: Floats | float = 1.0
+    error = sideways(front.scaled(points) - targets)
+    if (error > slack).any():
+        for _ in range(min(front.m - 1, 2)):
+            _straighten(front, points, targets, Z, U)
+        if blend is None:
+            _slide(front, points, targets, moves * used, (U - U[:, :1]) * used, slack)
+        error = sideways(front.scaled(points) - targets)
+    held = False
     if front.m > 2:
-        r = np.where(((U - front.U.min(axis=0)) * used).max(axis=1) < ON_FACE, _HOLD, 1.0)
-    return front.between(points, parents, shares, Goal.aimed(targets, r, reach(span.max(axis=1))))
+        held = ((U - front.U.min(axis=0)) * used).max(axis=1) < ON_FACE
+    aims = np.where((error <= slack)[:, None] & ~np.asarray(held), front.scaled(points), targets)
+    goal = Goal.aimed(aims, np.where(held, _HOLD, 1.0), reach(span.max(axis=1)))
+    return front.between(points, parents, shares, goal)
+
+
+def sideways(D: Floats) -> Floats:
+    """How far each row strays from the line through (1, ..., 1)."""
+    return (D.max(axis=1) - D.min(axis=1)) / 2
 
 
 def reach(distances: Floats) -> Floats:
@@ -66,3 +82,37 @@ def _straighten(front: Front, points: Points, targets: Floats, Z: Floats, U: Flo
         low, high = np.where(left[:, None] > 0, (middle.Z, high), (low, middle.Z))
         far = np.abs(left) > 0.4
         rows, low, high = rows[far], low[far], high[far]
+
+
+def _slide(
+    front: Front, points: Points, targets: Floats, dZ: Floats, dU: Floats, slack: Floats | float
+) -> None:
+    """Secant steps towards the targets within the span of the parents. Each costs one evaluation,
+    and unlike an SQP step it does not disturb the variables that are right already."""
+    for _ in range(_SLIDES):
+        error = targets - front.scaled(points)
+        before = sideways(error)
+        rows = np.flatnonzero(before > slack)
+        if len(rows) == 0 or front.run.evaluator.remaining < 2 * len(points):
+            return
+        edges = dU[rows, 1:] - dU[rows, 1:].mean(axis=2, keepdims=True)
+        gram = edges @ edges.transpose(0, 2, 1)
+        gram += (1e-4 * np.trace(gram, axis1=1, axis2=2)[:, None, None] + 1e-300) * np.eye(
+            gram.shape[1]
+        )
+        steps = np.linalg.solve(gram, edges @ error[rows, :, None])[:, :, 0]
+        moved = _evaluate(front, points.Z[rows] + _combine(np.clip(steps, -0.3, 0.3), dZ[rows, 1:]))
+        after = targets[rows] - front.scaled(moved)
+        better = (sideways(after) < before[rows]) & (
+            after.mean(axis=1) > error[rows].mean(axis=1) - before[rows]
+        )
+        points[rows[better]] = moved[better]
+
+
+def _combine(weights: Floats, rows: Floats) -> Floats:
+    return (weights[:, None] @ rows)[:, 0]
+
+
+def _evaluate(front: Front, Z: Floats) -> Points:
+    evaluator = front.run.evaluator
+    return evaluator.points(np.clip(Z, evaluator.variables.lower, evaluator.variables.upper))

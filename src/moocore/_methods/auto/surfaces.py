@@ -6,7 +6,7 @@ from ..._arrays import Floats, Indices, Mask
 from ..._fronts import thin
 from ..._kernels.spacing import farthest_first, nearest, relax
 from ..local import Goal
-from .front import Front, fine, rough
+from .front import Attempts, Front, fine
 from .gaps import Gaps
 from .mesh import Mesh, connect
 from .prediction import predict
@@ -14,30 +14,24 @@ from .prediction import predict
 _CANDIDATES = 12  # for each point to be placed
 _RELAXATION_WORK = 3e7
 _REPAIRS = 4
+_SLACK = 0.15
+_OUTWARD_STEPS = 12
 
 
-def widen(front: Front, mesh: Mesh) -> bool:
-    """Step outwards from the rim, since interpolation never leaves it. Returns whether the front
-    grew."""
+def outward_steps(front: Front, mesh: Mesh) -> list[Attempts]:
+    """Attempts beyond the rim, since interpolation never leaves it."""
     U = front.U
     here, there = np.concatenate([mesh.a, mesh.b]), np.concatenate([mesh.b, mesh.a])
     if len(here) == 0:
-        return False
-    beyond = 1.7 * U[here] - 0.7 * U[there]
+        return []
     # Nothing lies below the ideal point, and a step past it would only come back.
-    beyond = np.maximum(beyond, U.min(axis=0))
-    step = float(np.median(mesh.lengths))
-    edges = farthest_first(beyond, U, 12, 0.5 * step)[0]
+    beyond = np.maximum(1.7 * U[here] - 0.7 * U[there], U.min(axis=0))
+    known = np.concatenate([U, mesh.middles])
+    edges = farthest_first(beyond, known, _OUTWARD_STEPS, 0.5 * np.median(mesh.lengths))[0]
     if len(edges) == 0 or not front.affords(len(edges)):
-        return False
-    parents = np.column_stack([here[edges], there[edges]])
-    shares, blend = (
-        np.tile([[0.99, 0.01]], (len(edges), 1)),
-        np.tile([[1.7, -0.7]], (len(edges), 1)),
-    )
-    attempts = predict(front, parents, shares, blend)
-    kept = front.solve(attempts, rough(front.run, step / 4, max_iter=20))
-    return bool((nearest(front.scaled(attempts.points[kept]), U)[1] > 0.5 * step).any())
+        return []
+    parents, rows = np.column_stack([here[edges], there[edges]]), np.ones((len(edges), 1))
+    return [predict(front, parents, rows * [0.99, 0.01], 0.0, rows * [1.7, -0.7])]
 
 
 def cover(front: Front, gaps: Gaps, mesh: Mesh) -> Indices:
@@ -52,7 +46,9 @@ def cover(front: Front, gaps: Gaps, mesh: Mesh) -> Indices:
         if len(rows) == 0:
             break
         old, new = rows[rows < len(front)], rows[rows >= len(front)]
-        predicted = predict(front, parents[new], shares[new]) if len(new) else None
+        predicted = (
+            predict(front, parents[new], shares[new], _SLACK * spacing) if len(new) else None
+        )
         others = [front.onwards(old, Goal.aimed(front.U[old], 1.0, 0.05))]
         reached = gaps.solve(
             predicted, np.full(len(new), spacing / 2), others, fine(run, spacing / 5), False
@@ -63,7 +59,7 @@ def cover(front: Front, gaps: Gaps, mesh: Mesh) -> Indices:
             break
         rows, distances = nearest(taken, front.U)
         taken = front.U[np.unique(rows[distances < 0.1 * spacing])]
-        if len(taken) >= run.n_points or repair == _REPAIRS:
+        if len(taken) >= run.n_points * (0.97 if repair else 1) or repair == _REPAIRS:
             break
         mesh = connect(front.U)
     if len(taken) == 0:
