@@ -64,9 +64,7 @@ cdef void examine(
         return
     if learning:
         learn(rules, point, scratch)
-    if rules.settings.until_feasible:
-        fill(scratch.norms, 1, rules.m)
-    else:
+    if not rules.settings.until_feasible:
         measure_stationarity(rules, point, scratch)
         if is_stationary(rules, point) and is_balanced(rules, point):
             return
@@ -133,21 +131,16 @@ cdef double first_sigma(const Rules* rules, const Point* point) noexcept nogil:
 cdef bint take_qp_step(const Rules* rules, Point* point, Scratch* scratch) noexcept nogil:
     """Returns false if the point has solved its subproblem, or has stopped making progress."""
     cdef QP* qp = &scratch.qp
-    cdef Py_ssize_t i, k, n = rules.n
-    cdef double residual = 0, unit = 0
+    cdef Py_ssize_t n = rules.n
+    cdef double residual
     point.step = OPTIMISING
     memcpy(point.d, qp.d, n * sizeof(double))
     memcpy(point.side, qp.side, n)
     memcpy(point.multipliers, qp.multipliers, rules.size * sizeof(double))
-    for k in range(rules.m):
-        point.multipliers[k] += point.w[k]
-        unit += point.multipliers[k] * scratch.norms[k]
+    add_scaled(point.multipliers, 1, point.w, rules.m)
     multiply(&qp.B, qp.d, scratch.product)
     point.curvature = dot(point.d, scratch.product, n)
-    for i in range(n):
-        if point.d[i] != 0:
-            residual += scratch.product[i] * scratch.product[i]
-    residual = sqrt(residual) / (unit if unit > 0 else 1.0)
+    residual = relative_residual(rules, point, scratch)
     if residual <= rules.settings.polish and is_stationary(rules, point):
         return False
     residual = max(residual, violation(rules, point.v))
@@ -155,6 +148,24 @@ cdef bint take_qp_step(const Rules* rules, Point* point, Scratch* scratch) noexc
         point.least_residual, point.idle = residual, 0
     point.slope = weigh_penalties(rules, point, qp.d[n] if qp.B.size > n else 0.0)
     return point.idle < MOST_IDLE
+
+
+cdef double relative_residual(
+    const Rules* rules, const Point* point, Scratch* scratch
+) noexcept nogil:
+    """The length of B d, the Lagrangian's gradient, with each entry relative to its terms."""
+    cdef Py_ssize_t i, k, n = rules.n
+    cdef double* terms = scratch.normal
+    cdef double unit = 0, total = 0
+    fill(terms, 0, n)
+    for k in range(rules.m):
+        unit += point.multipliers[k]
+        for i in range(n):
+            terms[i] += point.multipliers[k] * fabs(point.J[k * n + i])
+    for i in range(n):
+        if point.d[i] != 0:
+            total += (scratch.product[i] / max(terms[i], unit if unit > 0 else 1.0)) ** 2
+    return sqrt(total)
 
 
 cdef bint leave_inconsistent_qp(const Rules* rules, Point* point, Scratch* scratch) noexcept nogil:

@@ -75,6 +75,7 @@ cdef struct Scratch:
     double* normal
     double* shift
     double* norms
+    double* widths
 
 
 cdef class Population:

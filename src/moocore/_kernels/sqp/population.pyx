@@ -151,3 +151,4 @@ cdef void lay_out(Population self, Arena* arena) noexcept:
         scratch.normal = take_doubles(arena, n + 1)
         scratch.shift = take_doubles(arena, size)
         scratch.norms = take_doubles(arena, size)
+        scratch.widths = take_doubles(arena, n)

@@ -126,7 +126,6 @@ cdef void shorten(const Rules* rules, Point* point, Scratch* scratch, double sha
         place_trial(rules, point)
     elif point.memory[1] > 0 and not point.restarted:
         point.restarted, point.memory[0], point.memory[1] = True, 0, 0
-        fill(scratch.norms, 1, rules.m)
         choose_direction(rules, point, scratch)
     else:
         point.phase = DONE

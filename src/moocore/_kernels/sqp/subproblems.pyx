@@ -10,6 +10,7 @@ from .curvature cimport load_metric
 from .merit cimport excess, is_level, is_limit, level, violation
 
 cdef double TAIL = 1e-4  # the curvature of t, which only keeps the QP strictly convex
+cdef double STEEP = 10
 cdef double MARGIN = 2e-11  # aim this far inside an inequality, so that rounding stays inside
 
 
@@ -39,21 +40,33 @@ cdef inline void set_row(
 cdef void measure_stationarity(const Rules* rules, Point* point, Scratch* scratch) noexcept nogil:
     """The length of the steepest feasible step that lowers every objective.
 
-    A gradient longer than 1 is first cut to that, not counting variables on a bound.
-    Sets scratch.norms to the divisors and point.weights to the objectives' multipliers.
+    A very steep variable is measured in smaller units, or it would hide the rest.
+    Each gradient then gets back its old length, or 1 if that is less, not counting variables on a
+    bound. Sets point.weights to the objectives' multipliers.
     """
     cdef QP* qp = &scratch.qp
     cdef Py_ssize_t i, k, n = rules.n
-    cdef const double* gradient
-    cdef double total, c
+    cdef double* widths = scratch.widths
+    cdef double* gradient = scratch.normal
+    cdef double total, whole, c
     start_qp(rules, point, qp, True)
+    fill(widths, STEEP, n)
+    for k in range(rules.m):
+        for i in range(n):
+            widths[i] = max(widths[i], fabs(point.J[k * n + i]))
+    for i in range(n):
+        widths[i] = STEEP / widths[i]
+        qp.lower[i], qp.upper[i] = qp.lower[i] / widths[i], qp.upper[i] / widths[i]
     for k in range(rules.size):
-        gradient = point.J + k * n
+        for i in range(n):
+            gradient[i] = point.J[k * n + i] * widths[i]
         if k < rules.m:
-            total = 0
+            total = whole = 0
             for i in range(n):
-                total += 0.0 if qp.side[i] else gradient[i] * gradient[i]
-            scratch.norms[k] = max(sqrt(total), 1.0)
+                if qp.side[i] == 0:
+                    total += gradient[i] * gradient[i]
+                    whole += point.J[k * n + i] * point.J[k * n + i]
+            scratch.norms[k] = sqrt(total / min(whole, 1.0)) if total > 0 else 1.0
             set_row(qp, k, 1 / scratch.norms[k], gradient, 1, 0)
             qp.active[k] = True
         else:

@@ -57,7 +57,7 @@ def auto(run: Run, options: Options) -> Points | None:
     for search in range(_SEARCHES):
         if options.global_search:
             explorer.survey(broken=gaps.any_missed or search > 0)
-        if not explorer.follow_leads(spacing):
+        if not explorer.follow_leads(gaps, spacing):
             break
         push_ends(front)
         spacing = outline(front, gaps)
@@ -94,7 +94,7 @@ def outline(front: Front, gaps: Gaps) -> float:
         if outward:
             grew = (nearest(reached, known)[1] > 0.4 * np.median(mesh.lengths)).any()
             widenings = widenings - 1 if grew else 0
-    return spacing if mesh.path is not None else max(spacing, np.median(mesh.lengths))
+    return spacing if mesh.path is not None else max(spacing, np.median(mesh.lengths) / 2)
 
 
 def place_evenly(front: Front, gaps: Gaps, spacing: float) -> Points:

@@ -14,6 +14,7 @@ _FINAL_SHARE = 5e-5
 _FIRST_ITERATIONS = 150
 _SETTLED_SCALE = 3.0
 _TRIES = 4
+_EXTRA_STARTS = 6
 
 
 def end_weights(m: int, share: float) -> Floats:
@@ -45,7 +46,15 @@ def first_ends(front: Front, sample: Points, reach: float = 0.5) -> None:
         nearer = run.evaluator.points(np.where(agreed, front.points.Z[0], sample.Z))
         nearer = Points.join([front.points, nearer[nearer.finite]])
         weights = np.concatenate([weights, end_weights(m, 1e-9)])
-        attempts = front.afresh(_best(front, nearer, weights), Goal.weighted(weights, 0.1))
+        starts = _best(front, nearer, weights)
+        # An objective that is stuck at its least may yet rise, from other starts.
+        flat = np.flatnonzero(np.ptp(front.U, axis=0) < 1e-6)[:2].repeat(_EXTRA_STARTS)
+        if len(flat) < m * _EXTRA_STARTS:
+            starts = Points.join([starts, sample[run.rng.integers(len(sample), size=len(flat))]])
+            weights = np.concatenate(
+                [weights, (1 + _FIRST_SHARE - end_weights(m, _FIRST_SHARE))[flat]]
+            )
+        attempts = front.afresh(starts, Goal.weighted(weights, 0.1))
         front.solve(attempts, _settings(front))
 
 

@@ -12,6 +12,8 @@ from .basins import PROBE_LINES, coarse_samples, escape, probe, scan, sum_merit
 from .ends import first_ends
 from .evolution import SEARCH, evolve
 from .front import Front, rough
+from .gaps import Gaps
+from .mesh import connect
 
 _GRAFTS = 16
 
@@ -62,7 +64,7 @@ class Explorer:
         if broken:
             evolve(run, front.points, self.sample, SEARCH, spare=front.spare)
 
-    def follow_leads(self, spacing: float) -> bool:
+    def follow_leads(self, gaps: Gaps, spacing: float) -> bool:
         """Descend from leads that the front does not account for. Returns whether any was new."""
         front, run = self.front, self.run
         leads = run.evaluator.history.best()
@@ -73,7 +75,9 @@ class Explorer:
         if len(leads) == 0:
             return False
         beating = _beats(U, before, 0.02 * spacing)
-        rows = farthest_first(U, before, 2 * front.m + 2, 0.7 * spacing)[0]
+        mesh = connect(before)
+        known = np.concatenate([before, mesh.middles[~gaps.broken(mesh)]])
+        rows = farthest_first(U, known, 2 * front.m + 2, 0.7 * spacing)[0]
         rows = np.union1d(rows, np.flatnonzero(beating)[thin(U[beating], 4)])
         if len(rows) == 0:
             return False
@@ -83,7 +87,8 @@ class Explorer:
             return False
         reached = front.scaled(attempts.points[kept])
         better = _beats(reached, before, 0.02 * spacing)
-        novel = better | (nearest(reached, before)[1] > spacing)
+        # Beyond three objectives an outline is so sparse that any point is far from it.
+        novel = better | ((nearest(reached, known)[1] > 0.7 * spacing) & (front.m <= 3))
         outside = np.abs(np.clip(reached, before.min(axis=0), before.max(axis=0)) - reached)
         if better.any():
             self._pass_on(nearest(reached[better], front.U)[0][:3])

@@ -15,10 +15,7 @@ _STEEPEST_TRADE = (
     1e-6  # a point that buys less than this with a unit of another objective is dropped
 )
 _SAME = 1e-7
-_ROUGH = 1e-4
-_POLISH = 1.0
-_STRAG = 0.25
-_STRAGF = 0.02
+_ROUGH_TOL = 1e-4
 
 
 @dataclass(frozen=True, slots=True)
@@ -158,10 +155,10 @@ def _worth_keeping(U: Floats) -> Mask:
 
 def rough(run: Run, settle: float = 0.02, max_iter: int = 40) -> Settings:
     """Settings for points that only show the way."""
-    tol = max(run.tol * 1.001, _ROUGH)
-    return Settings(tol, tol * _POLISH, settle, max_iter, stragglers=_STRAG)
+    tol = max(run.tol * 1.001, _ROUGH_TOL)
+    return Settings(tol, tol, settle, max_iter, stragglers=0.25)
 
 
 def fine(run: Run, settle: float, max_iter: int = 60) -> Settings:
     """Settings for points that may be returned."""
-    return Settings(run.tol, run.tol, settle, max_iter, stragglers=_STRAGF)
+    return Settings(run.tol, run.tol, settle, max_iter, stragglers=0.02)

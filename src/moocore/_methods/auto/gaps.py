@@ -11,9 +11,10 @@ from ..._kernels.spacing import farthest_first, nearest
 from ..local import Goal, Settings
 from .front import Attempts, Front, fine, rough
 from .mesh import Mesh
-from .prediction import predict, reach, sideways
+from .prediction import Predictions, predict, reach, sideways
 
 _NUDGE = 0.03
+_KICK = 0.02
 _THIRDS = 2.0
 
 
@@ -42,7 +43,12 @@ class Gaps:
         U, Z = front.U, front.points.Z
         steps = reach(np.abs(Z[here] - Z[there]).max(axis=1) / 8)
         # An end itself may be stationary, even where the front goes on.
-        nudged = front.run.evaluator.points(Z[here] + _NUDGE * (Z[there] - Z[here]))
+        box = front.run.evaluator.variables
+        kick = front.run.rng.choice([-_KICK, _KICK], Z[here].shape)
+        start = Z[here] + _NUDGE * (Z[there] - Z[here])
+        kick[(start + kick < box.lower) | (start + kick > box.upper)] *= -1
+        start += kick * np.minimum(8 * steps[:, None], 0.5)
+        nudged = front.run.evaluator.points(np.clip(start, box.lower, box.upper))
         goal = Goal.aimed((U[here] + U[there]) / 2, 1.0, steps)
         attempts = [front.between(nudged, here[:, None], np.ones((len(here), 1)), goal)]
         if mesh.path is not None:
@@ -54,7 +60,7 @@ class Gaps:
 
     def solve(
         self,
-        predicted: Attempts | None,
+        predicted: Predictions | None,
         radii: Floats,
         others: list[Attempts],
         settings: Settings,
@@ -67,11 +73,11 @@ class Gaps:
         """
         front = self.front
         before = front.U
-        attempts = Attempts.join(others if predicted is None else [predicted, *others])
+        attempts = Attempts.join(others if predicted is None else [predicted.attempts, *others])
         kept = front.solve(attempts, settings)
         reached = front.scaled(attempts.points)
         if predicted is not None:
-            count, targets = len(radii), predicted.goal.a
+            count, targets = len(radii), predicted.targets
             missed = ~kept[:count] | (sideways(reached[:count] - targets) > radii)
             if novel:
                 missed |= nearest(reached[:count], before)[1] < radii / 4
@@ -109,4 +115,7 @@ class Gaps:
         predicted = predict(front, parents, shares, radii / 2) if len(edges) else None
         # Where the Pareto set is flat, all later predictions are as accurate as the first points.
         accuracy = fine if len(front) <= 2 * front.m else rough
-        return self.solve(predicted, radii, others, accuracy(front.run, spacing / 4, 40))
+        settings = accuracy(front.run, spacing / 4, 40)
+        if len(sides) and mesh.path is not None:  # the slowest may be the one that crosses
+            settings = settings._replace(stragglers=0.0)
+        return self.solve(predicted, radii, others, settings)

@@ -1,5 +1,7 @@
 """Starting points for new targets, from the points of the front around them."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._arrays import Floats, Indices
@@ -11,6 +13,13 @@ from .mesh import ON_FACE
 _HOLD = 2e-3  # the share of a move along r that an objective at its least takes
 _BISECTIONS = 10
 _SLIDES = 2
+_AT_LEAST = 1e-6
+_RIM = 0.25
+
+
+class Predictions(NamedTuple):
+    attempts: Attempts
+    targets: Floats
 
 
 def predict(
@@ -19,9 +28,10 @@ def predict(
     shares: Floats,
     slack: Floats | float,
     blend: Floats | None = None,
-) -> Attempts:
+    snap: float = 0.0,
+) -> Predictions:
     """Attempts at convex combinations of the front's points. Within `slack` of its target, a
-    prediction is only asked to go straight to the front.
+    prediction is only asked to go straight to the front. Within `snap` of a rim, it goes there.
 
     `blend`, which may be negative, replaces `shares` for the position but not for the curvature.
     """
@@ -42,12 +52,22 @@ def predict(
         if blend is None:
             _slide(front, points, targets, moves * used, (U - U[:, :1]) * used, slack)
         error = sideways(front.scaled(points) - targets)
-    held = False
-    if front.m > 2:
-        held = ((U - front.U.min(axis=0)) * used).max(axis=1) < ON_FACE
-    aims = np.where((error <= slack)[:, None] & ~np.asarray(held), front.scaled(points), targets)
-    goal = Goal.aimed(aims, np.where(held, _HOLD, 1.0), reach(span.max(axis=1)))
-    return front.between(points, parents, shares, goal)
+    aims = np.where((error <= slack)[:, None], front.scaled(points), targets)
+    goal = aim(front, targets, aims, snap, reach(span.max(axis=1)))
+    return Predictions(front.between(points, parents, shares, goal), targets)
+
+
+def aim(front: Front, targets: Floats, aims: Floats, snap: float, reach: Floats | float) -> Goal:
+    """Go along (1, ..., 1) from `aims`, but keep to a rim that the target is within `snap` of."""
+    if front.m <= 2:
+        return Goal.aimed(aims, 1.0, reach)
+    ideal = front.U.min(axis=0)
+    lowest = (front.U - ideal < _AT_LEAST)[:, :, None]
+    U = front.U[:, None]
+    extents = np.where(lowest, U, -np.inf).max(axis=0) - np.where(lowest, U, np.inf).min(axis=0)
+    rims = extents.max(axis=1) > _RIM  # and not just the end of a convex front
+    held = rims & (targets - ideal < max(snap, ON_FACE))
+    return Goal.aimed(np.where(held, ideal, aims), np.where(held, _HOLD, 1.0), reach)
 
 
 def sideways(D: Floats) -> Floats:

@@ -5,16 +5,16 @@ import numpy as np
 from ..._arrays import Floats, Indices, Mask
 from ..._fronts import thin
 from ..._kernels.spacing import farthest_first, nearest, relax
-from ..local import Goal
 from .front import Attempts, Front, fine
 from .gaps import Gaps
 from .mesh import Mesh, connect
-from .prediction import predict
+from .prediction import aim, predict
 
 _CANDIDATES = 12  # for each point to be placed
 _RELAXATION_WORK = 3e7
 _REPAIRS = 4
 _SLACK = 0.15
+_SNAP = 0.4
 _OUTWARD_STEPS = 12
 
 
@@ -31,7 +31,7 @@ def outward_steps(front: Front, mesh: Mesh) -> list[Attempts]:
     if len(edges) == 0 or not front.affords(len(edges)):
         return []
     parents, rows = np.column_stack([here[edges], there[edges]]), np.ones((len(edges), 1))
-    return [predict(front, parents, rows * [0.99, 0.01], 0.0, rows * [1.7, -0.7])]
+    return [predict(front, parents, rows * [0.99, 0.01], 0.0, rows * [1.7, -0.7]).attempts]
 
 
 def cover(front: Front, gaps: Gaps, mesh: Mesh) -> Indices:
@@ -45,11 +45,14 @@ def cover(front: Front, gaps: Gaps, mesh: Mesh) -> Indices:
         rows, spacing = _choose(places, taken, count)
         if len(rows) == 0:
             break
+        snap = _SNAP * spacing
         old, new = rows[rows < len(front)], rows[rows >= len(front)]
         predicted = (
-            predict(front, parents[new], shares[new], _SLACK * spacing) if len(new) else None
+            predict(front, parents[new], shares[new], _SLACK * spacing, snap=snap)
+            if len(new)
+            else None
         )
-        others = [front.onwards(old, Goal.aimed(front.U[old], 1.0, 0.05))]
+        others = [front.onwards(old, aim(front, front.U[old], front.U[old], snap, 0.1))]
         reached = gaps.solve(
             predicted, np.full(len(new), spacing / 2), others, fine(run, spacing / 5), False
         )
