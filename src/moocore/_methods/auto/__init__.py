@@ -5,29 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._evaluation.evaluator import Stop
-from ..._kernels.spacing import nearest
 from ..._points import Points
 from ..._run import Run
 from .. import Method
 from ..options import flag
 from ..starts import first_points
-from .curves import Places, chosen, fill_places
+from .curves import trace
 from .ends import first_ends, push_ends
 from .evolution import RESCUE, evolve
 from .exploring import Explorer
 from .front import Front
 from .gaps import Gaps
-from .mesh import connect
-from .surfaces import cover, outward_steps
+from .outline import outline
+from .surfaces import cover
 
 _SAMPLE = 32
-_LEVELS = 14
 _SEARCHES = 4
-_PLACINGS = 4
-_WIDENINGS = 3
-_SURFACE_SPACING = 0.35
-_SEG = 1.6
-_SURF = 3
 
 
 @dataclass(frozen=True)
@@ -71,56 +64,15 @@ def auto(run: Run, options: Options) -> Points | None:
     return points
 
 
-def outline(front: Front, gaps: Gaps) -> float:
-    """Fill the largest gaps with rough points. Returns the length of the longest open edge."""
-    run = front.run
-    segments = max(_SEG * np.sqrt(run.n_points), 8)
-    spacing, widenings = np.inf, _WIDENINGS
-    for _ in range(_LEVELS):
-        mesh, outward = connect(front.U), []
-        most = int(min(4 * segments, run.evaluator.remaining - run.n_points))
-        if mesh.path is not None:
-            spacing = np.sqrt(front.m) / segments
-        else:
-            spacing = _SURFACE_SPACING
-            if widenings and len(front) > 2 * front.m:
-                outward = outward_steps(front, mesh)
-            room = int(_SURF * segments) - len(front)
-            most = min(most, room if room > segments / 2 else len(outward) * front.m)
-        known = np.concatenate([front.U, mesh.middles])
-        reached = gaps.split(mesh, spacing, most, outward)
-        if reached is None:
-            break
-        if outward:
-            grew = (nearest(reached, known)[1] > 0.4 * np.median(mesh.lengths)).any()
-            widenings = widenings - 1 if grew else 0
-    return spacing if mesh.path is not None else max(spacing, np.median(mesh.lengths) / 2)
-
-
 def place_evenly(front: Front, gaps: Gaps, spacing: float) -> Points:
-    run = front.run
-    mesh = connect(front.U)
-    if mesh.path is None:
-        rows = cover(front, gaps, mesh)
-        return front.points[rows]
-    for placing in range(_PLACINGS + 1):
-        places = Places(mesh, gaps.broken(mesh) & (mesh.lengths > spacing), run.n_points)
-        if placing == _PLACINGS or not fill_places(front, gaps, places):
-            break
-        spacing = min(spacing, 1.6 * places.spacing)
-        for _ in range(_LEVELS // 3):
-            mesh = connect(front.U)
-            most = int(min(run.n_points, run.evaluator.remaining))
-            if gaps.split(mesh, spacing, most) is None:
-                break
-        mesh = connect(front.U)
-        if mesh.path is None:
-            rows = cover(front, gaps, mesh)
-            return front.points[rows]
-    return front.points[chosen(front, places)]
+    rows = trace(front, gaps, spacing)
+    if rows is None:
+        rows = cover(front, gaps)
+    return front.points[rows]
 
 
 def _keep_back(front: Front, share: float) -> None:
+    """Save this share of the remaining budget for later stages."""
     remaining = front.run.evaluator.remaining
     front.spare = share * remaining if remaining < np.inf else 0.0
 

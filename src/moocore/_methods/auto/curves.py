@@ -6,9 +6,10 @@ from ..._arrays import Floats, Indices, Mask
 from ..local import Goal
 from .front import Front, fine
 from .gaps import Gaps
-from .mesh import Mesh
+from .mesh import Mesh, connect
 from .prediction import predict
 
+_PLACINGS = 4
 _NEAR_ENOUGH = 0.12  # of the spacing: a polished point this close to a place can take it
 _WILD = 1.6  # the sum of absolute weights at which a cubic is no longer trusted
 
@@ -58,13 +59,33 @@ class Places:
         factors[:, range(4), range(4)] = 1
         cubic = factors.prod(axis=2)
         piece = np.concatenate([[0], np.cumsum(self.gaps)])[nodes]
-        trusted = (np.abs(cubic).sum(axis=1) < _WILD + (edge % max(last, 1) == 0)) & (
-            np.ptp(piece, axis=1) == 0
-        )
+        one_sided = (edge == 0) | (edge == last)
+        trusted = np.abs(cubic).sum(axis=1) < _WILD + one_sided
+        trusted &= np.ptp(piece, axis=1) == 0
         return self.path[nodes], linear, np.where(trusted[:, None], cubic, linear)
 
 
-def fill_places(front: Front, gaps: Gaps, places: Places) -> bool:
+def trace(front: Front, gaps: Gaps, spacing: float) -> Indices | None:
+    """Polish points at even places and return their rows, or None if the front is no curve.
+
+    The new points measure the curve better and may reveal gaps, so the places are drawn again.
+    """
+    run, mesh = front.run, connect(front.U)
+    for placing in range(_PLACINGS + 1):
+        if mesh.path is None:
+            return None
+        places = Places(mesh, gaps.broken(mesh) & (mesh.lengths > spacing), run.n_points)
+        if placing == _PLACINGS or not _fill(front, gaps, places):
+            break
+        spacing, mesh = min(spacing, 1.6 * places.spacing), connect(front.U)
+        for _ in range(_PLACINGS):
+            if gaps.split(mesh, spacing, int(min(run.n_points, run.evaluator.remaining))) is None:
+                break
+            mesh = connect(front.U)
+    return _chosen(front, places)
+
+
+def _fill(front: Front, gaps: Gaps, places: Places) -> bool:
     """Put a polished point at every place that lacks one. Returns false if none did."""
     empty = places.nearest(front.polished)[1] > _NEAR_ENOUGH
     if not empty.any():
@@ -84,7 +105,7 @@ def fill_places(front: Front, gaps: Gaps, places: Places) -> bool:
     return True
 
 
-def chosen(front: Front, places: Places) -> Indices:
+def _chosen(front: Front, places: Places) -> Indices:
     """The rows that stand for the places: polished ones, unless none is near."""
     rows, distances = places.nearest(front.polished)
     anyone = places.nearest(np.ones(len(front), bool))[0]

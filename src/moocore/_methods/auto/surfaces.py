@@ -5,7 +5,7 @@ import numpy as np
 from ..._arrays import Floats, Indices, Mask
 from ..._fronts import thin
 from ..._kernels.spacing import farthest_first, nearest, relax
-from .front import Attempts, Front, fine
+from .front import Front, fine
 from .gaps import Gaps
 from .mesh import Mesh, connect
 from .prediction import aim, predict
@@ -13,32 +13,16 @@ from .prediction import aim, predict
 _CANDIDATES = 12  # for each point to be placed
 _RELAXATION_WORK = 3e7
 _REPAIRS = 4
-_SLACK = 0.15
+_SLACK = 0.15  # of the spacing, as is the next
 _SNAP = 0.4
-_OUTWARD_STEPS = 12
 
 
-def outward_steps(front: Front, mesh: Mesh) -> list[Attempts]:
-    """Attempts beyond the rim, since interpolation never leaves it."""
-    U = front.U
-    here, there = np.concatenate([mesh.a, mesh.b]), np.concatenate([mesh.b, mesh.a])
-    if len(here) == 0:
-        return []
-    # Nothing lies below the ideal point, and a step past it would only come back.
-    beyond = np.maximum(1.7 * U[here] - 0.7 * U[there], U.min(axis=0))
-    known = np.concatenate([U, mesh.middles])
-    edges = farthest_first(beyond, known, _OUTWARD_STEPS, 0.5 * np.median(mesh.lengths))[0]
-    if len(edges) == 0 or not front.affords(len(edges)):
-        return []
-    parents, rows = np.column_stack([here[edges], there[edges]]), np.ones((len(edges), 1))
-    return [predict(front, parents, rows * [0.99, 0.01], 0.0, rows * [1.7, -0.7]).attempts]
-
-
-def cover(front: Front, gaps: Gaps, mesh: Mesh) -> Indices:
+def cover(front: Front, gaps: Gaps) -> Indices:
     """Polish points at even places on the mesh, and fill what holes remain. Returns their rows."""
     run = front.run
     taken = front.U[:0]
     for repair in range(_REPAIRS + 1):
+        mesh = connect(front.U)
         count = int(min(run.n_points - len(taken), run.evaluator.remaining))
         parents, shares = _combinations(front, mesh, ~gaps.broken(mesh), _CANDIDATES * run.n_points)
         places = np.einsum("pk,pki->pi", shares, front.U[parents])
@@ -64,7 +48,6 @@ def cover(front: Front, gaps: Gaps, mesh: Mesh) -> Indices:
         taken = front.U[np.unique(rows[distances < 0.1 * spacing])]
         if len(taken) >= run.n_points * (0.97 if repair else 1) or repair == _REPAIRS:
             break
-        mesh = connect(front.U)
     if len(taken) == 0:
         return thin(front.U, run.n_points)
     rest = farthest_first(front.U, taken, run.n_points - len(taken), 1e-9)[0]
@@ -73,12 +56,9 @@ def cover(front: Front, gaps: Gaps, mesh: Mesh) -> Indices:
 
 def _choose(places: Floats, taken: Floats, count: int) -> tuple[Indices, float]:
     """Even rows of `places`, apart from `taken`, and the distance between them."""
-    if len(taken):
-        rows, distances = farthest_first(places, taken, count, 1e-6)
-        return rows, distances.min(initial=1.0)
     rows, distances = farthest_first(places, taken, count, 1e-6)
     spacing = distances.min(initial=1.0)
-    if len(rows) > 2:
+    if len(taken) == 0 and len(rows) > 2:
         relax(places, rows, spacing, int(min(4, _RELAXATION_WORK // (len(rows) * len(places)))))
     return np.unique(rows), spacing
 
