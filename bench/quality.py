@@ -39,13 +39,6 @@ class Row:
         return self.ours.mean() - self.best_peer
 
 
-def without_jacobians(problem):
-    constraints = [{"type": c["type"], "fun": c["fun"]} for c in problem.constraints]
-    return moocore.Problem(
-        problem.fun, bounds=problem.bounds, constraints=constraints, vectorized=True
-    )
-
-
 def gap_ratio(F, front):
     """The largest gap between neighbours over the mean, for two objectives in order."""
     gaps = np.linalg.norm(np.diff(normalised(F, front), axis=0), axis=1)
@@ -53,7 +46,7 @@ def gap_ratio(F, front):
 
 
 def measure(case, jacobians, names, peers, arguments):
-    problem = case.problem if jacobians else without_jacobians(case.problem)
+    problem = case.problem if jacobians else suite.without_jacobians(case.problem)
     budget = None if jacobians else BUDGET
     seeds = range(arguments.seeds)
     results = [moocore.minimize(problem, seed=seed, max_evals=budget) for seed in seeds]
@@ -81,7 +74,9 @@ def geometric_mean(values):
 
 
 def with_jacobians(rows):
-    distances = [row.case.set_distance(result.X) for row in rows for result in row.results]
+    # Distances are slow to find, so every tenth point stands for the rest.
+    samples = [np.concatenate([result.X[5::10] for result in row.results]) for row in rows]
+    distances = [row.case.set_distance(X) for row, X in zip(rows, samples, strict=True)]
     medians = [np.median(distance) for distance in distances if distance is not None]
     gaps = np.array([row.gap.max() for row in rows if np.isfinite(row.gap).any()])
     calls = geometric_mean([row.calls.mean() for row in rows])
@@ -90,7 +85,7 @@ def with_jacobians(rows):
         "Above the best peer": sum(row.lead > 0 for row in rows),
         "Smallest lead": f"{min(row.lead for row in rows):+.4f}",
         "Calls, geometric mean": f"{calls:.0f} ({BUDGET / calls:.1f} times fewer)",
-        "Median distance to the Pareto set: typical run, worst run": (
+        "Median distance to the Pareto set: typical problem, worst problem": (
             f"{np.median(medians):.0e}, {np.max(medians):.0e}"
         ),
         "Connected curves with no gap above 1.5 means": f"{(gaps <= 1.5).sum()} of {len(gaps)}",

@@ -8,7 +8,7 @@ from scipy.optimize import nnls
 
 import moocore
 from bench import suite
-from bench.quality import gap_ratio, without_jacobians
+from bench.quality import gap_ratio
 from bench.suite._fronts import normalised
 
 
@@ -84,7 +84,7 @@ def test_surfaces_and_degenerate_fronts_are_covered(name):
 )
 def test_ripples_are_escaped_without_jacobians(shape, n_obj):
     case = suite.rippled(shape, n_obj, seed=105)
-    result = moocore.minimize(without_jacobians(case.problem), seed=0, max_evals=25_000)
+    result = moocore.minimize(suite.without_jacobians(case.problem), seed=0, max_evals=25_000)
     assert np.median(case.distance_function(result.X)) < 1e-4
     assert share_of_even(result.F, case.problem) > 0.99
 
@@ -115,7 +115,7 @@ def test_many_variables_take_few_calls():
 @pytest.mark.parametrize(("budget", "share"), [(400, 0.97), (1000, 0.995)])
 def test_a_small_budget_is_spread_over_the_whole_front(budget, share):
     problem = suite.problem("Quadratic(n_var=5,condition=10,seed=1)")
-    result = moocore.minimize(without_jacobians(problem), seed=0, max_evals=budget)
+    result = moocore.minimize(suite.without_jacobians(problem), seed=0, max_evals=budget)
     assert (result.status, result.success) == ("max_evals", False)
     assert result.nfev <= budget
     assert share_of_even(result.F, problem) > share

@@ -4,6 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -96,7 +97,7 @@ class Evaluator:
         costs = [d.cost(self.central) for d in self._differences if d.task.calls_fun]
         return self.variables.n * sum(costs)
 
-    @property
+    @cached_property
     def differenced(self) -> bool:
         """Whether some gradients come from finite differences, and so suffer from noise."""
         model = self.model
