@@ -44,8 +44,6 @@ def test_the_front_is_feasible_stationary_and_full(name, seed, copy, jacobians):
         assert np.mean(result.stationarity <= 1e-6) >= 0.95
     F = problem.fun(result.X) / getattr(problem._definition, "objective_units", 1)
     share = suite.normalised_hypervolume(F, library_front(name)) / best_volume(name)
-    if name == "OSY" and 0.95 < share < 0.97:
-        pytest.xfail(f"MOSQP covers only {share:.1%} of OSY's volume on this seed")
     assert share >= 0.97
 
 

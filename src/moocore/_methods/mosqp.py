@@ -25,7 +25,7 @@ from .starts import first_points
 
 @dataclass(frozen=True)
 class Options:
-    passes: int = count(3)
+    passes: int = count(4)
     spread_rounds: int = count(2, least=0)
     max_iter: int = count(100)
     k: float = number(0.5, 0, 1)
@@ -92,7 +92,9 @@ def _settings(run: Run, options: Options, merit: Merit) -> Settings:
     constants = {
         name: getattr(options, name) for name in ("k", "b", "eps", "pi", "M", "A", "sigma")
     }
-    return Settings(run.tol, run.tol, max_iter=options.max_iter, merit=merit, **constants)
+    return Settings(
+        run.tol, run.tol, max_iter=options.max_iter, stragglers=0.02, merit=merit, **constants
+    )
 
 
 def _random_curvatures(run: Run, count: int) -> Floats:

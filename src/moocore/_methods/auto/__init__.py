@@ -49,7 +49,7 @@ def auto(run: Run, options: Options) -> Points | None:
     spacing = outline(front, gaps)
     for search in range(_SEARCHES):
         if options.global_search:
-            explorer.survey(broken=gaps.any_missed or search > 0)
+            explorer.survey(broken=gaps.any_missed, fruitful=search > 0)
         if not explorer.follow_leads(gaps, spacing):
             break
         push_ends(front)

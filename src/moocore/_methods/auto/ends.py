@@ -76,6 +76,17 @@ def push_ends(front: Front, *, first: bool = False) -> None:
         goal = Goal.weighted(weights, 0.2)
         settings = _settings(front) if first else fine(front.run, 0.0, max_iter=30)
         front.solve(front.onwards((front.U @ weights.T).argmin(axis=0), goal), settings)
+    if front.m > 3:
+        _push_corners(front)
+
+
+def _push_corners(front: Front) -> None:
+    """Aim along each axis from the ideal point. Weighted sums miss corners of many objectives."""
+    r, ideal = end_weights(front.m, 2e-3), front.U.min(axis=0)
+    rows = np.argmax(front.U, axis=0)
+    goal = Goal.aimed(np.tile(ideal, (front.m, 1)), r, 0.2)
+    front.solve(front.onwards(rows, goal), rough(front.run, max_iter=15))
+    front.rescale()
 
 
 def _settings(front: Front) -> Settings:

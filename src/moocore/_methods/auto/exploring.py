@@ -7,7 +7,8 @@ from ..._fronts import thin
 from ..._kernels.spacing import farthest_first, nearest
 from ..._points import Points
 from ..._pointsets.unchecked import nondominated_mask
-from ..local import Goal
+from ..local import Goal, descend
+from ..starts import latin_hypercube
 from .basins import PROBE_LINES, coarse_samples, escape, probe, scan, sum_merit
 from .ends import first_ends
 from .evolution import SEARCH, evolve
@@ -16,6 +17,9 @@ from .gaps import Gaps
 from .mesh import connect
 
 _GRAFTS = 16
+_RESTARTS = 12
+_RECORD = 1e-4  # a lead that lowers the ideal point by this much is followed, however near it is
+_FEW_VARIABLES = 4
 
 
 class Explorer:
@@ -44,9 +48,12 @@ class Explorer:
             self._pass_on(nearest(front.scaled(best), front.U)[0])
         return True
 
-    def survey(self, broken: bool) -> None:
-        """Scan along the front's own directions and, where that may pay, along the variables."""
-        front, run = self.front, self.run
+    def survey(self, broken: bool, fruitful: bool) -> None:
+        """Scan along the front's own directions and, where that may pay, along the variables.
+
+        More is spent if the front is `broken`, and more again if the last survey was `fruitful`.
+        """
+        front, run, broken = self.front, self.run, broken or fruitful
         n, Z = run.evaluator.variables.n, front.points.Z
         rows = thin(front.U, front.m + 1)
         if len(front) > 1:
@@ -61,8 +68,19 @@ class Explorer:
         lines = np.argsort(-priority)[:PROBE_LINES]
         merit = sum_merit(front, front.points[rows])
         scan(front, merit, lines // n, lines % n, coarse_samples(len(lines)))
-        if broken:
-            evolve(run, front.points, self.sample, SEARCH, spare=front.spare)
+        if broken or (self.rugged and n <= _FEW_VARIABLES):
+            effort = SEARCH._replace(patience=12) if fruitful and n <= _FEW_VARIABLES else SEARCH
+            evolve(run, front.points, self.sample, effort, spare=front.spare)
+        if run.evaluator.layout.size > front.m:
+            self._restart()
+
+    def _restart(self) -> None:
+        """Descend from new places. Constraints make basins that no line through the front meets."""
+        front, run = self.front, self.run
+        if front.affords(_RESTARTS):
+            starts = run.evaluator.points(latin_hypercube(run, _RESTARTS))
+            goal = Goal.weighted(run.rng.dirichlet(np.ones(front.m), _RESTARTS) + 0.03, 0.2)
+            descend(run, starts, goal, rough(run, max_iter=20), spare=front.spare)
 
     def follow_leads(self, gaps: Gaps, spacing: float) -> bool:
         """Descend from leads that the front does not account for. Returns whether any was new."""
@@ -79,6 +97,8 @@ class Explorer:
         known = np.concatenate([before, mesh.middles[~gaps.broken(mesh)]])
         rows = farthest_first(U, known, 2 * front.m + 2, 0.7 * spacing)[0]
         rows = np.union1d(rows, np.flatnonzero(beating)[thin(U[beating], 4)])
+        records = U.argmin(axis=0)[U.min(axis=0) < before.min(axis=0) - _RECORD]
+        rows = np.union1d(rows, records)
         if len(rows) == 0:
             return False
         attempts = front.afresh(leads[rows], Goal.aimed(U[rows], 1.0, 0.05))
@@ -92,7 +112,7 @@ class Explorer:
         outside = np.abs(np.clip(reached, before.min(axis=0), before.max(axis=0)) - reached)
         if better.any():
             self._pass_on(nearest(reached[better], front.U)[0][:3])
-        return bool(novel.any() or outside.max() > 0.01)
+        return bool(len(records) or novel.any() or outside.max() > 0.01)
 
     def _pass_on(self, rows: Indices) -> None:
         """Start from the points that escaped, and aim at places all over the front."""

@@ -11,7 +11,7 @@ from .front import Attempts, Front
 from .mesh import ON_FACE
 
 _HOLD = 2e-3  # the share of a move along r that an objective at its least takes
-_BISECTIONS = 10
+_BISECTIONS = 16
 _SLIDES = 2
 _AT_LEAST = 1e-6
 _RIM = 0.25
@@ -77,7 +77,7 @@ def sideways(D: Floats) -> Floats:
 
 def reach(distances: Floats) -> Floats:
     """A first step as long as the distance between neighbours stays in their basin."""
-    return np.clip(distances, 1e-9, 0.5)
+    return np.clip(distances, 1e-12, 0.5)
 
 
 def _straighten(front: Front, points: Points, targets: Floats, Z: Floats, U: Floats) -> None:
@@ -87,7 +87,7 @@ def _straighten(front: Front, points: Points, targets: Floats, Z: Floats, U: Flo
     error = targets - here
     squares = np.einsum("pi,pi->p", error, error)
     offsets = U - here[:, None]
-    rows = np.flatnonzero(np.einsum("pki,pki->pk", offsets, offsets).min(axis=1) < 0.1 * squares)
+    rows = np.flatnonzero(np.einsum("pki,pki->pk", offsets, offsets).min(axis=1) < 0.5 * squares)
     if len(rows) == 0:
         return
     beyond = np.einsum("pki,pi->pk", offsets[rows], error[rows]).argmax(axis=1)
