@@ -68,7 +68,8 @@ def test_the_centre_of_a_grid_neighbours_the_eight_points_around_it():
 @given(two_clouds(), st.floats(0.1, 1))
 def test_relax_ends_where_no_single_move_lowers_the_energy(clouds, spacing):
     candidates = clouds[0]
-    energy = (cdist(candidates, candidates, "sqeuclidean") / spacing**2 + 0.01) ** -3
+    power = 3 if candidates.shape[1] <= 3 else 1
+    energy = (cdist(candidates, candidates, "sqeuclidean") / spacing**2 + 0.01) ** -power
     start = np.arange(min(len(candidates), 5))
     chosen = start.copy()
     relax(candidates, chosen, spacing, 1000)
