@@ -38,11 +38,15 @@ def test_a_zero_step_changes_nothing():
 def test_a_child_blends_its_parents_but_for_one_that_is_far_stiffer():
     memory = np.array([[1.0, 3, curvature] for curvature in (2, 4, 1e6)])
     parents, shares = np.array([[0, 1], [0, 2]]), np.array([[0.25, 0.75], [0.25, 0.75]])
-    np.testing.assert_allclose(inherit(memory, parents, shares, 1, True)[:, 2], [3.5, 2])
+    children = np.full((2, 3), np.nan)
+    inherit(memory, parents, shares, children, 1, True)
+    np.testing.assert_allclose(children[:, 2], [3.5, 2])
+    inherit(memory[:0], parents, 0 * shares, children, 1, True)
+    assert not children.any()
 
 
 def test_shapes_that_do_not_fit_are_refused():
     with pytest.raises(ValueError, match="square"):
         damped_bfgs(np.eye(3), [1, 0], [1, 0])
     with pytest.raises(IndexError, match="no such parent"):
-        inherit(np.ones((1, 3)), np.array([[1]]), np.ones((1, 1)), 1, True)
+        inherit(np.ones((1, 3)), np.array([[1]]), np.ones((1, 1)), np.ones((1, 3)), 1, True)

@@ -6,7 +6,8 @@ from scipy.optimize import minimize
 
 from moocore._kernels.sqp.population import Merit, Population
 from moocore._methods import local
-from moocore._methods.local import Goal, Settings, blank_memory, descend, restore
+from moocore._methods.curvature import blank_memory
+from moocore._methods.local import Goal, Settings, descend, restore
 
 MERITS = [Merit.EXACT, Merit.L1, Merit.LOW_ORDER]
 TIGHT = Settings(tol=1e-8, polish=1e-8, settle=1e-8, max_iter=300)
@@ -60,7 +61,7 @@ class Convex:
 def convex(request, open_run, monkeypatch):
     """The problem, its run and its starts, with either model of the Hessian."""
     n = 6 if request.param == "dense" else 40
-    monkeypatch.setattr(local, "_DENSE_VARIABLES", 20)
+    monkeypatch.setattr("moocore._methods.curvature._DENSE_VARIABLES", 20)
     problem = Convex(n)
     run, points = problem.open(open_run)
     assert (blank_memory(run, 1).size > n * n) == (request.param == "dense")

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from .._arrays import Floats, Mask
+from .._kernels.batches import Route
 from .._kernels.differences import forward_quotients, moved_points, plan_moves
 from .calls import Task
-from .model import Route
 from .variables import Variables
 
 EPSILON = float(np.finfo(np.float64).eps)
@@ -47,7 +47,7 @@ class Differences:
         central = self.cost(central) == 2
         step = noise ** (1 / 3) if central else noise**0.5
         variables = self._variables
-        points, columns, near, far = plan_moves(X, wanted, variables, step, central)
+        points, columns, near, far = plan_moves(X, wanted, variables.box, step, central)
         if central:
             self._fill_central(J, X, V, points, columns, near, far)
         elif self._fill_forward(J, X, V, points, columns, near):
@@ -58,30 +58,26 @@ class Differences:
     def _moved_values(
         self, X: np.ndarray, points: np.ndarray, columns: np.ndarray, targets: np.ndarray
     ) -> Floats:
-        moved = self._variables.free[columns]
         size = max(_BATCH_FLOATS // X.shape[1], _BATCH_POINTS)
-        batches = []
-        for start in range(0, len(points), size):
-            rows = slice(start, start + size)
-            if targets.dtype.kind == "c":
-                batch = X[points[rows]].astype(np.complex128)
-                batch[np.arange(len(batch)), moved[rows]] += targets[rows]
-            else:
-                batch = moved_points(X, points[rows], moved[rows], targets[rows])
-            batches.append(self._run(self.task, batch))
-        if len(batches) == 1:
-            return batches[0]
-        return np.concatenate([np.empty((0, self.task.width)), *batches])
+        if len(points) > size:
+            parts = (slice(start, start + size) for start in range(0, len(points), size))
+            return np.concatenate(
+                [self._moved_values(X, points[p], columns[p], targets[p]) for p in parts]
+            )
+        if targets.dtype.kind == "c":
+            batch = X[points].astype(np.complex128)
+            batch[np.arange(len(batch)), self._variables.free[columns]] += targets
+        else:
+            batch = moved_points(X, self._variables.box, points, columns, targets)
+        return self._run(self.task, batch)
 
     def _fill_forward(
         self, J: Floats, X: Floats, V: Floats, points: np.ndarray, columns: np.ndarray, to: Floats
     ) -> int:
         """Returns the number of moves that failed."""
         moved = self._moved_values(X, points, columns, to)
-        route, variables = self.route, self._variables
-        return forward_quotients(
-            J, X, V, moved, points, columns, to, route, variables.free, variables.scale
-        )
+        box = self._variables.box
+        return forward_quotients(J, X, V, moved, box, points, columns, to, self.route)
 
     def _fill_central(
         self,

@@ -9,13 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from .._arrays import Floats, Indices, Mask
-from .._kernels.batches import mark_failures, place_gradients, place_values, violations
+from .._kernels.batches import Route, count_failures, mark_failures, violations
 from .._points import Points
 from .calls import Outcome, Task
 from .differences import EPSILON, Differences
 from .history import History
 from .lengths import are_guessed, near_failed_start, shortening
-from .model import Layout, Model, Route
+from .model import Layout, Model
 from .scaling import capped_noise, measure_noise, relative_noise, rounding_noise, typical_sizes
 from .variables import Variables
 
@@ -70,8 +70,8 @@ class Evaluator:
         self.ready = False  # whether the layout is known
         self.relative_noise = EPSILON
         self.stiff = False  # whether curvature has been found to bias forward differences
-        self._dispatch, self._check_size = dispatch, check_size
-        self._user_errstate = np.geterr()
+        self._dispatch = np.errstate(**np.geterr())(dispatch)  # the user's, not the solver's
+        self._check_size = check_size
         self._given: Route | None = None
         self._differences: list[Differences] | None = None
 
@@ -94,8 +94,10 @@ class Evaluator:
         if self._differences is None:
             given = self.model.paired or 0 in self.model.differentiated
             return 0 if given else self.variables.n * (1 + (self.model.schemes[0] == "3-point"))
-        costs = [d.cost(self.central) for d in self._differences if d.task.calls_fun]
-        return self.variables.n * sum(costs)
+        for differences in self._differences:
+            if differences.task.calls_fun:
+                return self.variables.n * differences.cost(self.central)
+        return 0
 
     @cached_property
     def differenced(self) -> bool:
@@ -210,8 +212,7 @@ class Evaluator:
             X = X[: int(self.remaining)]
         if len(X) == 0 or (self.nfev and time.monotonic() >= self.deadline):
             return Outcome(np.empty((0, task.width)), 0)
-        with np.errstate(**self._user_errstate):
-            outcome = self._dispatch(task, X, self.deadline)
+        outcome = self._dispatch(task, X, self.deadline)
         if outcome.skipped and not self.skipped:
             self.skipped = outcome.skipped
             logging.getLogger("moocore").warning("skipping a point that raised %s", self.skipped)
@@ -236,8 +237,8 @@ class Evaluator:
 
     def _complete_differences(self, task: Task, X: np.ndarray) -> Floats:
         rows = self._complete(task, X)
-        if not self.model.paired and not np.isfinite(rows.sum()):
-            self.nfail += int(np.count_nonzero(~np.isfinite(rows).all(axis=1)))
+        if not self.model.paired:
+            self.nfail += count_failures(rows)
         return rows
 
     def _arrange(self, rows: Floats, X: Floats) -> Floats:
@@ -252,9 +253,9 @@ class Evaluator:
             self.ready = True
         layout = self.layout
         V = np.empty((len(rows), layout.width))
-        place_values(V, rows, layout.called)
+        layout.called.place_values(V, np.ascontiguousarray(rows))
         if len(layout.matrix):
-            place_values(V, X[: len(V)] @ layout.matrix.T, layout.linear)
+            layout.linear.place_values(V, X[: len(V)] @ layout.matrix.T)
         if self.model.paired:
             V[:, layout.size :] = rows[:, layout.payload]
         self.nfail += mark_failures(V, layout.size)
@@ -262,8 +263,8 @@ class Evaluator:
 
     def _place_given(self, J: Floats, X: Floats, V: Floats) -> bool:
         """Copy in the user's Jacobians. Returns whether any entry is not finite."""
-        free, scale, task = self.variables.free, self.variables.scale, self.model.derivatives
-        spoiled = self.model.paired and place_gradients(J, V, self.layout.carried, free, scale)
+        box, task = self.variables.box, self.model.derivatives
+        spoiled = self.model.paired and self.layout.carried.place_gradients(J, V, box)
         if task.calls:
             rows = self._complete(task, X)
             if task.shapes is None:
@@ -271,7 +272,7 @@ class Evaluator:
                 return True
             if self._given is None:
                 self._given, self._differences = self.layout.derivative_route(), None
-            spoiled |= place_gradients(J, rows, self._given, free, scale)
+            spoiled |= self._given.place_gradients(J, rows, box)
         return spoiled
 
     def _plan_differences(self) -> list[Differences]:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Indices
+from .._arrays import Indices
+from .._kernels.batches import Route
 from .._problem import Problem
 from .calls import Call, OutputError, Shape, Task, split_keys, split_pair, whole
 from .compiled import Compiled, adopt
@@ -17,19 +18,6 @@ _VALUE_LABELS = ("the value of fun", "fun's 'G'", "fun's 'H'")
 _JACOBIAN_LABELS = ("the Jacobian from jac", "jac's 'G'", "jac's 'H'")
 _VALUE_KEYS, _JACOBIAN_KEYS = ("F", "G", "H"), ("dF", "dG", "dH")
 _LINEAR = -1
-
-
-@dataclass(frozen=True, slots=True)
-class Route:
-    """Value `rows[k]` of a point is `sign[k] * source[columns[k]] - shift[k]`.
-
-    For a source of gradients, `columns[k]` is where the gradient starts.
-    """
-
-    rows: Indices
-    columns: Indices
-    sign: Floats
-    shift: Floats
 
 
 @dataclass(frozen=True, slots=True)

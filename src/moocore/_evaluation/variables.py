@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Floats, as_floats
-from .._kernels.batches import unscale
+from .._kernels.batches import Box
 
 # Bounds further apart than this many times the start's size stand for "no bound".
 _WIDEST_BOX = 1e9
@@ -52,6 +52,9 @@ class Variables:
     def set_scale(self, scale: Floats) -> None:
         self.scale, starts = scale, self._user_starts
         self.lower, self.upper = self._scaled(self.lb[self.free]), self._scaled(self.ub[self.free])
+        self.box = Box(
+            self.free, self.offset, scale, self.origin, self.lower, self.upper, self.lb, self.ub
+        )
         centre = self._scaled(self.origin)
         self.sample_lower = np.fmax(self.lower, centre - 1)
         self.sample_upper = np.fmin(self.upper, centre + 1)
@@ -59,9 +62,7 @@ class Variables:
 
     def to_user(self, Z: Floats) -> Floats:
         """Rows of x, never outside the bounds, and exactly on them where z is."""
-        return unscale(
-            Z, self.free, self.offset, self.scale, self.lower, self.upper, self.lb, self.ub
-        )
+        return self.box.unscale(Z)
 
     def from_user(self, X: Floats) -> Floats:
         return np.ascontiguousarray(self._scaled(X[:, self.free]))

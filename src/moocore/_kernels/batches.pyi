@@ -1,20 +1,28 @@
-from typing import Any
-
 from .._arrays import Floats, Indices
 
-def unscale(
-    Z: Floats,
-    free: Indices,
-    offset: Floats,
-    scale: Floats,
-    lower: Floats,
-    upper: Floats,
-    lb: Floats,
-    ub: Floats,
-) -> Floats: ...
-def place_values(V: Floats, source: Floats, route: Any) -> None: ...
-def place_gradients(
-    J: Floats, source: Floats, route: Any, free: Indices, scale: Floats
-) -> bool: ...
+class Box:
+    def __init__(
+        self,
+        free: Indices,
+        offset: Floats,
+        scale: Floats,
+        origin: Floats,
+        lower: Floats,
+        upper: Floats,
+        lb: Floats,
+        ub: Floats,
+    ) -> None: ...
+    def unscale(self, Z: Floats) -> Floats: ...
+
+class Route:
+    rows: Indices
+    columns: Indices
+    sign: Floats
+    shift: Floats
+    def __init__(self, rows: Indices, columns: Indices, sign: Floats, shift: Floats) -> None: ...
+    def place_values(self, V: Floats, source: Floats) -> None: ...
+    def place_gradients(self, J: Floats, source: Floats, box: Box) -> bool: ...
+
 def mark_failures(V: Floats, size: int) -> int: ...
+def count_failures(rows: Floats) -> int: ...
 def violations(V: Floats, sizes: Floats, m: int, p: int) -> Floats: ...

@@ -1,118 +1,112 @@
 """The points and quotients of finite differences. A move changes one variable of one point."""
 
+cimport numpy as cnp
 from libc.float cimport DBL_EPSILON
 from libc.math cimport NAN, fabs, isfinite
 from libc.string cimport memcpy
 
-import numpy as np
+from .arrays cimport (
+    Matrix, doubles, indices, matrix, new_doubles, new_indices, new_table, shaped, stack, table,
+)
+from .batches cimport Box, Route
+
+cnp.import_array()
 
 
-def plan_moves(
-    const double[:, ::1] X,
-    const unsigned char[:, ::1] wanted,
-    variables,
-    double relative_step,
-    bint central,
-):
+def plan_moves(X, wanted, Box box not None, double relative_step, bint central):
     """Returns each move's point, free variable, and two new values within the bounds.
 
     The second value lies on the other side. If there is no room, it lies twice as far on the same
     side for a central difference, and is the point's own value otherwise.
     """
-    cdef const Py_ssize_t[::1] free = variables.free
-    cdef const double[::1] scale = variables.scale, origin = variables.origin
-    cdef const double[::1] lb = variables.lb, ub = variables.ub
-    cdef Py_ssize_t p, i, j, k = 0, n = free.shape[0], most = X.shape[0] * n
-    cdef double x, h, other
-    if X.shape[1] != lb.shape[0]:
-        raise ValueError("X must have a column for each variable")
-    if wanted is not None and (wanted.shape[0] != X.shape[0] or wanted.shape[1] != n):
-        raise ValueError("wanted must have shape (points, free variables)")
-    where, targets = np.empty((2, most), np.intp), np.empty((2, most))
-    cdef Py_ssize_t[:, ::1] at = where
-    cdef double[:, ::1] to = targets
+    cdef Py_ssize_t p, i, k = 0, n = box.n, count = len(X), moves = count * n
+    cdef const double* x = table(X, count, box.full)
+    cdef const unsigned char* chosen = NULL
+    cdef Py_ssize_t* point
+    cdef Py_ssize_t* column
+    cdef double* near
+    cdef double* far
+    if wanted is not None:
+        chosen = <unsigned char*>shaped(wanted, cnp.NPY_BOOL, 2, count, n)
+        for i in range(count * n):
+            moves -= chosen[i] == 0
+    plan = (
+        new_indices(moves, &point), new_indices(moves, &column),
+        new_doubles(moves, &near), new_doubles(moves, &far),
+    )
     with nogil:
-        for p in range(X.shape[0]):
+        for p in range(count):
             for i in range(n):
-                if wanted is not None and not wanted[p, i]:
-                    continue
-                j = free[i]
-                x = X[p, j]
-                h = scale[i]
-                if fabs(x - origin[i]) > h:  # far out, values are large and so is their rounding
-                    h = fabs(x - origin[i])
-                if lb[j] > 0 or ub[j] < 0:  # a quantity of one sign varies on its own scale
-                    h = min(h, max(100 * fabs(x), 1e-4 * h))
-                h = max(relative_step * h, 64 * DBL_EPSILON * fabs(x))
-                h = min(h, 0.25 * (ub[j] - lb[j]))
-                if x + h > ub[j]:
-                    h = -h
-                other = x - h
-                if not lb[j] <= other <= ub[j]:
-                    other = min(max(x + 2 * h, lb[j]), ub[j]) if central else x
-                at[0, k], at[1, k] = p, i
-                to[0, k], to[1, k] = min(max(x + h, lb[j]), ub[j]), other
-                if to[0, k] == x:  # a box only a few floats wide
-                    to[0, k] = ub[j] if x < ub[j] else lb[j]
-                k += 1
-    return where[0, :k], where[1, :k], targets[0, :k], targets[1, :k]
+                if chosen == NULL or chosen[p * n + i]:
+                    point[k], column[k] = p, i
+                    plan_move(box, x + p * box.full, i, relative_step, central, near + k, far + k)
+                    k += 1
+    return plan
 
 
-def moved_points(
-    const double[:, ::1] X,
-    const Py_ssize_t[::1] points,
-    const Py_ssize_t[::1] variables,
-    const double[::1] targets,
-):
-    """Row k is X[points[k]] with entry variables[k] set to targets[k]."""
-    cdef Py_ssize_t k, count = points.shape[0], n = X.shape[1]
-    if variables.shape[0] != count or targets.shape[0] != count:
-        raise ValueError("points, variables and targets must have one length")
-    result = np.empty((count, n))
-    cdef double[:, ::1] out = result
+cdef inline void plan_move(
+    Box box, const double* point, Py_ssize_t i, double step, bint central, double* near, double* far
+) noexcept nogil:
+    cdef Py_ssize_t j = box.free[i]
+    cdef double x = point[j], lb = box.lb[j], ub = box.ub[j], h = box.scale[i]
+    if fabs(x - box.origin[i]) > h:  # far out, values are large and so is their rounding
+        h = fabs(x - box.origin[i])
+    if lb > 0 or ub < 0:  # a quantity of one sign varies on its own scale
+        h = min(h, max(100 * fabs(x), 1e-4 * h))
+    h = min(max(step * h, 64 * DBL_EPSILON * fabs(x)), 0.25 * (ub - lb))
+    if x + h > ub:
+        h = -h
+    near[0], far[0] = min(max(x + h, lb), ub), x - h
+    if not lb <= far[0] <= ub:
+        far[0] = min(max(x + 2 * h, lb), ub) if central else x
+    if near[0] == x:  # a box only a few floats wide
+        near[0] = ub if x < ub else lb
+
+
+def moved_points(X, Box box not None, points, columns, targets):
+    """Row k is X[points[k]] with free variable columns[k] set to targets[k]."""
+    cdef Py_ssize_t k, count = len(points), full = box.full
+    cdef const double* x = table(X, len(X), full)
+    cdef const Py_ssize_t* point = indices(points, count, len(X))
+    cdef const Py_ssize_t* column = indices(columns, count, box.n)
+    cdef const double* target = doubles(targets, count)
+    cdef double* out
+    result = new_table(count, full, &out)
     with nogil:
         for k in range(count):
-            if not (0 <= points[k] < X.shape[0] and 0 <= variables[k] < n):
-                raise IndexError("a move lies outside X")
-            memcpy(&out[k, 0], &X[points[k], 0], n * sizeof(double))
-            out[k, variables[k]] = targets[k]
+            memcpy(out + k * full, x + point[k] * full, full * sizeof(double))
+            out[k * full + box.free[column[k]]] = target[k]
     return result
 
 
 def forward_quotients(
-    double[:, :, ::1] J,
-    const double[:, ::1] X,
-    const double[:, ::1] V,
-    const double[:, ::1] moved,
-    const Py_ssize_t[::1] points,
-    const Py_ssize_t[::1] columns,
-    const double[::1] targets,
-    route,
-    const Py_ssize_t[::1] free,
-    const double[::1] scale,
+    J, X, V, moved, Box box not None, points, columns, targets, Route route not None
 ):
     """Write slopes in z into J, NaN for a move that failed. Returns the number of those."""
-    cdef const Py_ssize_t[::1] rows = route.rows, sources = route.columns
-    cdef const double[::1] sign = route.sign, shift = route.shift
-    cdef Py_ssize_t k, r, p, i, failed = 0
+    cdef Matrix before = matrix(V), after = matrix(moved)
+    cdef Py_ssize_t k, r, p, i, failed = 0, n = box.n, size = J.shape[1]
+    cdef double* slopes = stack(J, before.rows, size, n)
+    cdef const double* x = table(X, before.rows, box.full)
+    cdef const Py_ssize_t* point = indices(points, after.rows, before.rows)
+    cdef const Py_ssize_t* column = indices(columns, after.rows, n)
+    cdef const double* target = doubles(targets, after.rows)
+    cdef double* to
     cdef double per_step, slope
     cdef bint finite
-    if moved.shape[0] != points.shape[0] or not J.shape[0] == X.shape[0] == V.shape[0]:
-        raise ValueError("the arrays must have a row for each point or move")
-    for r in range(rows.shape[0]):
-        if moved.shape[0] and (sources[r] >= moved.shape[1] or rows[r] >= V.shape[1]):
-            raise ValueError("the route does not fit these arrays")
+    if after.rows:
+        route.check(min(size, before.columns), after.columns)
     with nogil:
-        for k in range(points.shape[0]):
-            p, i = points[k], columns[k]
-            per_step = scale[i] / (targets[k] - X[p, free[i]])
-            finite = True
-            for r in range(rows.shape[0]):
-                slope = ((sign[r] * moved[k, sources[r]] - shift[r]) - V[p, rows[r]]) * per_step
-                finite &= isfinite(slope) != 0
-                J[p, rows[r], i] = slope
+        for k in range(after.rows):
+            p, i, finite = point[k], column[k], True
+            per_step = box.scale[i] / (target[k] - x[p * box.full + box.free[i]])
+            to = slopes + p * size * n + i
+            for r in range(route.count):
+                slope = route.signs[r] * after.data[k * after.columns + route.column[r]]
+                slope = (slope - route.shifts[r]) - before.data[p * before.columns + route.row[r]]
+                to[route.row[r] * n] = slope * per_step
+                finite &= isfinite(slope * per_step) != 0
             if not finite:
                 failed += 1
-                for r in range(rows.shape[0]):
-                    J[p, rows[r], i] = NAN
+                for r in range(route.count):
+                    to[route.row[r] * n] = NAN
     return failed

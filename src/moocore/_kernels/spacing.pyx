@@ -1,58 +1,89 @@
-"""Distances within a front: points that lie far apart, nearest points and neighbours."""
+"""Distances within a front: points that lie far apart, nearest points, and even choices."""
 
+cimport numpy as cnp
 from libc.math cimport INFINITY, sqrt
 
-import numpy as np
+from .arrays cimport Matrix, indices, matrix, new_array, new_doubles, new_indices, new_table, table
+from .vectors cimport fill
 
-from .vectors cimport add_scaled, squared_distance
+cnp.import_array()
 
-cdef double LENIENCE = 1.1  # keeps the diagonals of a square, which a strict test leaves to chance
+ctypedef fused real:
+    float
+    double
 
 
-def farthest_first(
-    const double[:, ::1] candidates, const double[:, ::1] taken, Py_ssize_t count, double closest
-):
-    """Choose up to `count` candidates, each the farthest from `taken` and from earlier choices,
-    while that distance exceeds `closest`. Returns their rows and those distances."""
-    cdef Py_ssize_t k, best = 0, chosen = 0, total = candidates.shape[0], m = candidates.shape[1]
-    if taken.shape[1] != m or m == 0:
-        raise ValueError("taken must have the columns of candidates")
-    count = max(min(count, total), 0)
-    rows, distances = np.empty(count, np.intp), np.empty(count)
-    if count == 0:
-        return rows, distances
-    cdef Py_ssize_t[::1] out = rows
-    cdef double[::1] out_distances = distances, gaps = np.full(total, INFINITY)
-    cdef double[::1] squares = np.empty(total)
-    cdef const double[:, ::1] columns = np.ascontiguousarray(np.transpose(candidates))
-    with nogil:
-        for k in range(taken.shape[0]):
-            approach(&columns[0, 0], &taken[k, 0], &gaps[0], &squares[0], total, m)
-        while chosen < count:
-            for k in range(total):
-                if gaps[k] > gaps[best]:
-                    best = k
-            if not sqrt(gaps[best]) > closest:
-                break
-            out[chosen], out_distances[chosen] = best, sqrt(gaps[best])
-            chosen += 1
-            approach(&columns[0, 0], &candidates[best, 0], &gaps[0], &squares[0], total, m)
-    return rows[:chosen], distances[:chosen]
+cdef object by_columns(Matrix points, double** columns):
+    """The transpose, so that loops over the points are vectorised."""
+    cdef Py_ssize_t i, k
+    result = new_table(points.columns, points.rows, columns)
+    for k in range(points.rows):
+        for i in range(points.columns):
+            columns[0][i * points.rows + k] = points.data[k * points.columns + i]
+    return result
 
 
 cdef void measure(
-    const double* columns, const double* point, double* squares, Py_ssize_t total, Py_ssize_t m
+    const real* columns, const double* point, real* squares, Py_ssize_t total, Py_ssize_t m
 ) noexcept nogil:
-    """Squared distances from `point`, a column at a time so that the loop is vectorised."""
+    """Squared distances from `point`. Up to three columns take one pass."""
     cdef Py_ssize_t i, k
-    cdef double gap, value
-    for k in range(total):
-        squares[k] = 0
-    for i in range(m):
-        value = point[i]
+    cdef real x = point[0], y = point[min(1, m - 1)], z = point[min(2, m - 1)], a, b, c
+    if m >= 3:
         for k in range(total):
-            gap = columns[i * total + k] - value
-            squares[k] += gap * gap
+            a, b, c = columns[k] - x, columns[total + k] - y, columns[2 * total + k] - z
+            squares[k] = a * a + b * b + c * c
+    else:
+        for k in range(total):
+            squares[k] = (columns[k] - x) * (columns[k] - x)
+    for i in range(3 if m >= 3 else 1, m):
+        x = point[i]
+        for k in range(total):
+            a = columns[i * total + k] - x
+            squares[k] += a * a
+
+
+cdef Py_ssize_t least(const double* values, Py_ssize_t total) noexcept nogil:
+    cdef Py_ssize_t k, best = 0
+    cdef double lowest = values[0]
+    for k in range(1, total):
+        if values[k] < lowest:
+            best, lowest = k, values[k]
+    return best
+
+
+def farthest_first(candidates, taken, Py_ssize_t count, double closest):
+    """Choose up to `count` candidates, each the farthest from `taken` and from earlier choices,
+    while that distance exceeds `closest`. Returns their rows and those distances."""
+    cdef Matrix points = matrix(candidates), old = matrix(taken)
+    cdef Py_ssize_t k, best = 0, chosen = 0, total = points.rows, m = points.columns
+    cdef Py_ssize_t* row
+    cdef double* distance
+    cdef double* columns
+    cdef double* gaps
+    cdef double widest
+    if old.columns != m or m == 0:
+        raise ValueError("taken must have the columns of candidates")
+    count = max(min(count, total), 0)
+    rows, distances = new_indices(count, &row), new_doubles(count, &distance)
+    if count == 0:
+        return rows, distances
+    _scratch = by_columns(points, &columns), new_doubles(2 * total, &gaps)
+    with nogil:
+        fill(gaps, INFINITY, total)
+        for k in range(old.rows):
+            approach(columns, old.data + k * m, gaps, gaps + total, total, m)
+        while chosen < count:
+            widest = gaps[best]
+            for k in range(total):
+                if gaps[k] > widest:
+                    best, widest = k, gaps[k]
+            if not sqrt(widest) > closest:
+                break
+            row[chosen], distance[chosen] = best, sqrt(widest)
+            chosen += 1
+            approach(columns, points.data + best * m, gaps, gaps + total, total, m)
+    return rows[:chosen], distances[:chosen]
 
 
 cdef void approach(
@@ -69,109 +100,76 @@ cdef void approach(
         gaps[k] = squares[k] if squares[k] < gaps[k] else gaps[k]
 
 
-cdef Py_ssize_t least(const double* values, Py_ssize_t total) noexcept nogil:
-    cdef Py_ssize_t k, best = 0
-    cdef double lowest = values[0]
-    for k in range(1, total):
-        if values[k] < lowest:
-            best, lowest = k, values[k]
-    return best
-
-
-def nearest(const double[:, ::1] queries, const double[:, ::1] points):
+def nearest(queries, points):
     """For each query, the row of the nearest of `points` and the distance to it."""
-    cdef Py_ssize_t q, best, total = points.shape[0], m = points.shape[1]
-    if queries.shape[1] != m or m == 0 or total == 0:
+    cdef Matrix asked = matrix(queries), known = matrix(points)
+    cdef Py_ssize_t q, total = known.rows, m = known.columns
+    cdef Py_ssize_t* row
+    cdef double* distance
+    cdef double* columns
+    cdef double* squares
+    if asked.columns != m or m == 0 or total == 0:
         raise ValueError("points must not be empty, and must have the columns of queries")
-    rows, distances = np.empty(queries.shape[0], np.intp), np.empty(queries.shape[0])
-    cdef Py_ssize_t[::1] out = rows
-    cdef double[::1] out_distances = distances, squares = np.empty(total)
-    cdef const double[:, ::1] columns = np.ascontiguousarray(np.transpose(points))
+    result = new_indices(asked.rows, &row), new_doubles(asked.rows, &distance)
+    _scratch = by_columns(known, &columns), new_doubles(total, &squares)
     with nogil:
-        for q in range(queries.shape[0]):
-            measure(&columns[0, 0], &queries[q, 0], &squares[0], total, m)
-            best = least(&squares[0], total)
-            out[q], out_distances[q] = best, sqrt(squares[best])
-    return rows, distances
-
-
-def neighbours(const double[:, ::1] points, Py_ssize_t most):
-    """Up to `most` neighbours of each point, nearest first and padded with -1.
-
-    As in Gabriel's graph, a point is no neighbour if a nearer neighbour stands between them.
-    """
-    cdef Py_ssize_t i, j, k, found, total = points.shape[0], m = points.shape[1]
-    cdef double side, across
-    if m == 0 or total == 0 or most < 1:
-        raise ValueError("points and most must not be empty")
-    result = np.full((total, most), -1, dtype=np.intp)
-    cdef Py_ssize_t[:, ::1] out = result
-    cdef double[::1] squares = np.empty(total)
-    cdef Py_ssize_t[::1] left = np.empty(total, np.intp)
-    cdef Py_ssize_t count, kept, slot
-    cdef const double[:, ::1] columns = np.ascontiguousarray(np.transpose(points))
-    with nogil:
-        for i in range(total):
-            measure(&columns[0, 0], &points[i, 0], &squares[0], total, m)
-            for k in range(total):
-                left[k] = k
-            count = total - 1
-            squares[i], left[i] = squares[count], count
-            for found in range(most):
-                if count == 0:
-                    break
-                slot = least(&squares[0], count)
-                j, side, kept = left[slot], squares[slot], 0
-                out[i, found] = j
-                for k in range(count):
-                    across = squared_distance(&points[j, 0], &points[left[k], 0], m)
-                    if k != slot and squares[k] <= LENIENCE * (side + across):
-                        squares[kept], left[kept] = squares[k], left[k]
-                        kept += 1
-                count = kept
+        for q in range(asked.rows):
+            measure(<const double*>columns, asked.data + q * m, squares, total, m)
+            row[q] = least(squares, total)
+            distance[q] = sqrt(squares[row[q]])
     return result
 
 
-def relax(const double[:, ::1] candidates, Py_ssize_t[::1] chosen, double spacing, int sweeps):
+def relax(candidates, chosen, double spacing, int sweeps):
     """Even out a choice in place: each point in turn moves to the candidate that the others repel
     least. The energy is Riesz's, softened within a tenth of `spacing`.
 
     Beyond three objectives it has a long range, which favours the rim: a few points cannot fill
     the inside, and the rim bounds the trade-offs.
     """
-    cdef Py_ssize_t i, k, best, _, moved, total = candidates.shape[0], m = candidates.shape[1]
+    cdef Matrix given = matrix(candidates)
+    cdef Py_ssize_t i, k, best, _, moved, total = given.rows, m = given.columns, count = len(chosen)
     if m == 0 or total == 0 or not spacing > 0:
         raise ValueError("candidates must not be empty, and spacing must be positive")
-    if chosen.shape[0] and not 0 <= np.min(chosen) <= np.max(chosen) < total:
-        raise IndexError("chosen must hold rows of candidates")
-    cdef double[::1] field = np.zeros(total), energy = np.empty(total)
-    cdef const double[:, ::1] points = np.divide(candidates, spacing)
-    cdef const double[:, ::1] columns = np.ascontiguousarray(np.transpose(points))
+    cdef Py_ssize_t* row = indices(chosen, count, total)
+    cdef double* field
+    cdef double before
+    # Single precision is twice as fast. The field is exact, as a term leaves it as it came.
+    cdef float* columns
+    scaled = (candidates - candidates[0]) / spacing
+    cdef const double* points = table(scaled, total, m)
+    _scratch = new_doubles(total, &field), new_array(cnp.NPY_FLOAT, (m + 1) * total, &columns)
     with nogil:
-        for i in range(chosen.shape[0]):
-            repel(&columns[0, 0], &points[chosen[i], 0], &energy[0], total, m)
-            add_scaled(&field[0], 1, &energy[0], total)
+        for k in range(total):
+            field[k] = 0
+            for i in range(m):
+                columns[i * total + k] = points[k * m + i]
+        for i in range(count):
+            repel(columns, points + row[i] * m, field, 1, total, m)
         for _ in range(sweeps):
             moved = 0
-            for i in range(chosen.shape[0]):
-                repel(&columns[0, 0], &points[chosen[i], 0], &energy[0], total, m)
-                for k in range(total):
-                    energy[k] = field[k] - energy[k]
-                best = least(&energy[0], total)
-                if energy[best] < 0.999 * energy[chosen[i]]:
-                    chosen[i], moved = best, moved + 1
-                    repel(&columns[0, 0], &points[best, 0], &field[0], total, m)
-                    add_scaled(&field[0], 1, &energy[0], total)
+            for i in range(count):
+                repel(columns, points + row[i] * m, field, -1, total, m)
+                best, before = least(field, total), field[row[i]]
+                if field[best] < 0.999 * before:
+                    row[i], moved = best, moved + 1
+                    repel(columns, points + best * m, field, 1, total, m)
+                else:
+                    for k in range(total):
+                        field[k] += columns[m * total + k]
             if moved == 0:
                 break
 
 
 cdef void repel(
-    const double* columns, const double* point, double* energy, Py_ssize_t total, Py_ssize_t m
+    float* columns, const double* point, double* field, float sign, Py_ssize_t total, Py_ssize_t m
 ) noexcept nogil:
+    """Add `sign` times a point's energy to the field. The energy is left after the last column."""
     cdef Py_ssize_t k
-    cdef double square
-    measure(columns, point, energy, total, m)
+    cdef float* energy = columns + m * total
+    cdef float square, one = 1, softness = 0.01
+    measure(<const float*>columns, point, energy, total, m)
     for k in range(total):
-        square = energy[k] + 0.01
-        energy[k] = 1 / (square * square * square if m <= 3 else square)
+        square = energy[k] + softness
+        energy[k] = one / (square * square * square if m <= 3 else square)
+        field[k] += sign * energy[k]

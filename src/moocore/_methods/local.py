@@ -14,17 +14,14 @@ import numpy as np
 
 from .._arrays import Floats, Indices, Mask
 from .._evaluation.evaluator import FEASIBLE, Stop
-from .._kernels.sqp.curvature import inherit
 from .._kernels.sqp.directions import find_directions
-from .._kernels.sqp.population import Merit, Population, memory_width
+from .._kernels.sqp.population import Merit, Population
 from .._kernels.sqp.search import line_search
 from .._points import Points
 from .._run import Run
 from .._threads import thread_count
+from .curvature import blank_memory, limited_pairs
 
-_DENSE_VARIABLES = 128
-_DENSE_FLOATS = 1 << 24  # for the Hessians of one population
-_PAIRS = 8
 _PATIENCE = 2
 _REACH = 0.5
 _TIE_BREAK = 1e-5  # a weight on every objective, so that none is left higher than it need be
@@ -107,24 +104,6 @@ class _Frame(NamedTuple):
     difference_step: float
 
 
-def blank_memory(run: Run, count: int) -> Floats:
-    """Curvature for points that have none yet."""
-    return np.zeros((count, memory_width(run.evaluator.variables.n, _pairs(run))))
-
-
-def inherited_memory(run: Run, memory: Floats, parents: Indices, shares: Floats) -> Floats:
-    """Curvature for points that lie among the rows `parents`, in the proportions `shares`."""
-    return inherit(memory, parents, shares, run.evaluator.variables.n, _pairs(run) == 0)
-
-
-def scale_memory(run: Run, memory: Floats, factor: float) -> None:
-    """Bring curvature up to date, in place, after the scaled objectives have grown by `factor`."""
-    n, pairs = run.evaluator.variables.n, _pairs(run)
-    memory[:, 0] *= factor
-    for start in range(2 + n, memory.shape[1], 2 * n) if pairs else (2,):
-        memory[:, start : start + (n if pairs else n * n)] *= factor
-
-
 def descend(
     run: Run,
     points: Points,
@@ -180,7 +159,7 @@ def _iterate(
                 if len(rows) == 0:
                     return None
             if len(rows):
-                J = evaluator.jacobians(points.Z[rows], points.V[rows])
+                J = evaluator.jacobians(points.Z.take(rows, 0), points.V.take(rows, 0))
                 find_directions(population, rows, J)
                 if run.after_round is not None:
                     evaluator.history.add_examined(points[rows])
@@ -208,12 +187,6 @@ def restore(run: Run, points: Points, max_iter: int = 40) -> None:
         points[outside] = moved
 
 
-def _pairs(run: Run) -> int:
-    n = run.evaluator.variables.n
-    dense = n <= 2 * _PAIRS or (n <= _DENSE_VARIABLES and run.n_points * n * n <= _DENSE_FLOATS)
-    return 0 if dense else _PAIRS
-
-
 def _frame(run: Run) -> _Frame:
     evaluator = run.evaluator
     forward = evaluator.differenced and not evaluator.central
@@ -223,7 +196,7 @@ def _frame(run: Run) -> _Frame:
         1 / evaluator.sizes,
         evaluator.noise / evaluator.sizes,
         evaluator.layout.p,
-        _pairs(run),
+        limited_pairs(run),
         FEASIBLE,
         evaluator.relative_noise**0.5 if forward else 0.0,
     )

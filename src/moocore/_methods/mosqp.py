@@ -18,7 +18,8 @@ from .._points import Points
 from .._pointsets.unchecked import nondominated_mask, ranks
 from .._run import Run
 from . import Method
-from .local import Goal, Settings, blank_memory, descend, restore
+from .curvature import blank_memory
+from .local import Goal, Settings, descend, restore
 from .options import count, number
 from .starts import first_points
 

@@ -146,12 +146,14 @@ def inherit(
     const double[:, ::1] memory,
     const Py_ssize_t[:, ::1] parents,
     const double[:, ::1] shares,
+    double[:, ::1] out,
     Py_ssize_t n,
     bint dense,
 ):
-    """Memory for new points, each a blend of its parents', or else its nearest parent's.
+    """Set each row of `out` to a blend of its parents' memory, or else to its nearest parent's.
 
-    A parent far stiffer than the others sits by a singularity, and is left out.
+    A parent far stiffer than the others sits by a singularity, and is left out, as is one with no
+    share. Without a parent, a row is blank.
     """
     cdef Py_ssize_t child, k, i, chosen, width = memory.shape[1], count = parents.shape[1]
     cdef double softest, total
@@ -160,18 +162,20 @@ def inherit(
         raise ValueError("shares must have the shape of parents")
     if width < 2 or (dense and width != 2 + n * n):
         raise ValueError("memory has the wrong width")
-    result = np.zeros((parents.shape[0], width))
-    cdef double[:, ::1] out = result
+    if out.shape[0] != parents.shape[0] or out.shape[1] != width:
+        raise ValueError("out must have a row of memory for each child")
     cdef double[::1] stiffness = np.empty(count)
     with nogil:
         for child in range(parents.shape[0]):
             softest, total, chosen = 1e300, 0.0, -1
             for k in range(count):
+                stiffness[k] = 1e308
+                if not shares[child, k] > 0:
+                    continue
                 if not 0 <= parents[child, k] < memory.shape[0]:
                     raise IndexError("no such parent")
                 row = &memory[parents[child, k], 0]
-                stiffness[k] = 1e308
-                if row[1] > 0 and shares[child, k] > 0:
+                if row[1] > 0:
                     stiffness[k] = 0.0 if dense else row[0]
                     for i in range(n if dense else 0):
                         stiffness[k] += row[2 + i * n + i]
@@ -181,6 +185,7 @@ def inherit(
                     total += shares[child, k]
                     if chosen < 0 or shares[child, k] > shares[child, chosen]:
                         chosen = k
+            fill(&out[child, 0], 0, width)
             if chosen < 0:
                 continue
             row = &memory[parents[child, chosen], 0]
@@ -194,4 +199,3 @@ def inherit(
                         width,
                     )
             out[child, 1] = row[1]
-    return result

@@ -1,10 +1,12 @@
 """What a point does with its gradients: learn curvature, test for the end, choose a direction."""
 
+cimport numpy as cnp
 from cython.parallel cimport prange, threadid
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
 from libc.string cimport memcpy
 
+from ..arrays cimport indices, stack
 from ..metric cimport multiply
 from ..qp cimport QP, SOLVED
 from ..vectors cimport add_scaled, dot, fill, largest, set_scaled
@@ -17,30 +19,33 @@ from .population cimport (
 )
 from .subproblems cimport measure_stationarity, solve_restoration, solve_step
 
+cnp.import_array()
+
 cdef double LEAST_WEIGHT = 1e-4  # below this share, a stationary point may be only weakly efficient
 cdef Py_ssize_t MOST_IDLE = 5
 cdef Py_ssize_t MOST_STEEPEST = 3  # steps down the low-order merit before restoration takes over
 
 
-def find_directions(Population population, const Py_ssize_t[::1] rows, const double[:, :, ::1] J):
+def find_directions(Population population, rows, J):
     """Give the unexamined `rows` their Jacobians. Each ends, or gets a trial point."""
     cdef Rules* rules = &population.rules
-    cdef Py_ssize_t k, count = rows.shape[0]
-    if J.shape[0] != count or J.shape[1] != rules.size or J.shape[2] != rules.n:
-        raise ValueError("J must have shape (rows, values, variables)")
-    for k in range(count):
-        if not (rows[k - 1] if k else -1) < rows[k] < population.count:
-            raise IndexError("rows must be increasing rows of the population")
+    cdef Py_ssize_t k, count = len(rows), stride = rules.size * rules.n
+    cdef const Py_ssize_t* row = indices(rows, count, population.count)
+    cdef const double* slopes = stack(J, count, rules.size, rules.n)
+    for k in range(1, count):
+        if row[k - 1] >= row[k]:
+            raise IndexError("rows must be increasing")
     cdef int threads = population.threads_for(count)
     if threads > 1:
         for k in prange(count, nogil=True, num_threads=threads, schedule="dynamic"):
             examine(
-                rules, population.points + rows[k], population.scratch + threadid(), &J[k, 0, 0]
+                rules, population.points + row[k], population.scratch + threadid(),
+                slopes + k * stride,
             )
     else:
         with nogil:
             for k in range(count):
-                examine(rules, population.points + rows[k], population.scratch, &J[k, 0, 0])
+                examine(rules, population.points + row[k], population.scratch, slopes + k * stride)
 
 
 cdef void examine(

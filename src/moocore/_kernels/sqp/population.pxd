@@ -85,6 +85,6 @@ cdef class Population:
     cdef char* block
     cdef Py_ssize_t count
     cdef int threads
-    cdef list arrays
+    cdef tuple arrays
     cdef int threads_for(self, Py_ssize_t rows) noexcept nogil
-    cdef Py_ssize_t[::1] rows_in(self, Phase phase)
+    cdef object rows_in(self, Phase phase, Py_ssize_t** rows)

@@ -1,12 +1,16 @@
 """The state of every point, and a workspace for each thread."""
 
+cimport numpy as cnp
 from libc.math cimport INFINITY
 from libc.stdlib cimport calloc, free
 
 import numpy as np
 
+from ..arrays cimport Matrix, doubles, matrix, new_indices, table
 from ..qp cimport reserve_qp
 from ..vectors cimport Arena, take, take_doubles
+
+cnp.import_array()
 
 cdef double THREADED_WORK = 2e5  # flops in a round that repay waking other threads
 
@@ -22,42 +26,41 @@ cdef class Population:
     `frame` has the fields of `Rules` that describe the problem, and `goal` has w, a, r and reach.
     """
 
-    def __cinit__(self, points, goal, double[:, ::1] memory, frame, Settings settings, int threads):
-        cdef double[:, ::1] Z = points.Z, V = points.V, weights = points.weights
-        cdef double[::1] stationarity = points.stationarity
-        cdef double[:, ::1] w = goal.w, a = goal.a, r = goal.r
-        cdef const double[::1] reach = goal.reach
-        cdef const double[::1] lower = frame.lower, upper = frame.upper
-        cdef const double[::1] scale = frame.scale, noise = frame.noise
-        cdef Py_ssize_t i, count = Z.shape[0], n = Z.shape[1], m = weights.shape[1]
-        cdef Py_ssize_t size = scale.shape[0]
-        cdef Point* point
+    def __cinit__(self, points, goal, memory, frame, Settings settings, int threads):
+        cdef Matrix Z = matrix(points.Z), V = matrix(points.V), weights = matrix(points.weights)
+        cdef Py_ssize_t i, count = Z.rows, n = Z.columns, m = weights.columns
+        cdef Py_ssize_t size = len(frame.scale), width = memory_width(n, frame.pairs)
         if not (
             min(count, n, m, threads) > 0
             and 0 <= frame.p <= size - m
-            and size == noise.shape[0] <= V.shape[1]
-            and lower.shape[0] == upper.shape[0] == n
-            and V.shape[0] == weights.shape[0] == stationarity.shape[0] == memory.shape[0] == count
-            and goal.w.shape == goal.a.shape == goal.r.shape == (count, m)
-            and reach.shape[0] == count
+            and size <= V.columns
+            and V.rows == weights.rows == count
             and frame.pairs >= 0
-            and memory.shape[1] == memory_width(n, frame.pairs)
         ):
             raise ValueError("the arrays of a population do not fit together")
-        self.arrays = [Z, V, weights, stationarity, w, a, r, memory, lower, upper, scale, noise]
+        cdef double* stationarity = doubles(points.stationarity, count)
+        cdef double* curvature = table(memory, count, width)
+        cdef double* w = table(goal.w, count, m)
+        cdef double* a = table(goal.a, count, m)
+        cdef double* r = table(goal.r, count, m)
+        cdef const double* reach = doubles(goal.reach, count)
+        cdef Point* point
+        self.arrays = points.Z, points.V, points.weights, points.stationarity, goal, memory, frame
         self.rules = Rules(
-            n, m, frame.p, size, V.shape[1], frame.pairs, &lower[0], &upper[0], &scale[0],
-            &noise[0], frame.feasible, frame.difference_step, settings,
+            n, m, frame.p, size, V.columns, frame.pairs, doubles(frame.lower, n),
+            doubles(frame.upper, n), doubles(frame.scale, size), doubles(frame.noise, size),
+            frame.feasible, frame.difference_step, settings,
         )
         self.count, self.threads = count, threads
         self.threads = self.threads_for(count)
         allocate(self)
         for i in range(count):
             point = self.points + i
-            point.z, point.v, point.memory = &Z[i, 0], &V[i, 0], &memory[i, 0]
-            point.w, point.a, point.r = &w[i, 0], &a[i, 0], &r[i, 0]
-            point.stationarity, point.weights = &stationarity[i], &weights[i, 0]
-            point.phase = UNEXAMINED if V[i, 0] == V[i, 0] else DONE
+            point.z, point.v = Z.data + i * n, V.data + i * V.columns
+            point.w, point.a, point.r = w + i * m, a + i * m, r + i * m
+            point.stationarity, point.weights = stationarity + i, weights.data + i * m
+            point.memory = curvature + i * width
+            point.phase = UNEXAMINED if point.v[0] == point.v[0] else DONE
             point.reach, point.eps, point.pi = reach[i], settings.eps, settings.pi
             point.funnel, point.least_residual = 0.1, INFINITY
 
@@ -66,7 +69,8 @@ cdef class Population:
 
     def unexamined(self):
         """The rows that wait for their gradients."""
-        return np.asarray(self.rows_in(UNEXAMINED))
+        cdef Py_ssize_t* rows
+        return self.rows_in(UNEXAMINED, &rows)
 
     def stalled(self):
         """The rows that ended short of their tolerance, though they had iterations left."""
@@ -98,17 +102,17 @@ cdef class Population:
         cdef double work = 1000 + 20 * size * n + n * (8 * pairs * pairs if pairs else n * n / 6)
         return <int>min(self.threads, rows) if rows * work > THREADED_WORK else 1
 
-    cdef Py_ssize_t[::1] rows_in(self, Phase phase):
+    cdef object rows_in(self, Phase phase, Py_ssize_t** rows):
         cdef Py_ssize_t i, found = 0
         for i in range(self.count):
             found += self.points[i].phase == phase
-        cdef Py_ssize_t[::1] rows = np.empty(found, np.intp)
+        result = new_indices(found, rows)
         found = 0
         for i in range(self.count):
             if self.points[i].phase == phase:
-                rows[found] = i
+                rows[0][found] = i
                 found += 1
-        return rows
+        return result
 
 
 cdef int allocate(Population self) except -1:

@@ -1,12 +1,12 @@
 """Armijo backtracking, along an arc once a second-order correction has bent the step."""
 
+cimport numpy as cnp
 from cython.parallel cimport prange, threadid
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, isnan
 from libc.string cimport memcpy
 
-import numpy as np
-
+from ..arrays cimport new_table, table
 from ..qp cimport SOLVED
 from ..vectors cimport dot, fill, largest
 from .directions cimport choose_direction, place_trial
@@ -15,6 +15,8 @@ from .population cimport (
     DONE, EXACT, INSIDE, OPTIMISING, SEARCHING, UNEXAMINED, Point, Population, Rules, Scratch,
 )
 from .subproblems cimport solve_step
+
+cnp.import_array()
 
 cdef double NEARLY_FEASIBLE = 1e-2  # from here, restoration needs only a step or two
 cdef double SHORT = 1e-3  # a step cut to this share of its length makes no real progress
@@ -27,30 +29,31 @@ def line_search(Population population, evaluate, Py_ssize_t batches):
     A point that has not found its step by then goes on in the next call.
     """
     cdef Rules* rules = &population.rules
-    cdef Py_ssize_t[::1] rows
-    cdef double[:, ::1] trials
-    cdef const double[:, ::1] V
-    cdef Py_ssize_t k, count, _
+    cdef Py_ssize_t* rows
+    cdef double* trials
+    cdef const double* V
+    cdef Py_ssize_t k, count, _, n = rules.n, width = rules.width
     cdef int threads
     for _ in range(batches):
-        rows = population.rows_in(SEARCHING)
-        count = rows.shape[0]
+        searching = population.rows_in(SEARCHING, &rows)
+        count = len(searching)
         if count == 0:
             return
-        trials = Z = np.empty((count, rules.n))
+        Z = new_table(count, n, &trials)
         for k in range(count):
-            memcpy(&trials[k, 0], population.points[rows[k]].trial, rules.n * sizeof(double))
-        V = evaluate(Z)
-        if V.shape[0] != count or V.shape[1] != rules.width:
-            raise ValueError("evaluate must return a row of values for each point")
-        threads = population.threads_for(count)
+            memcpy(trials + k * n, population.points[rows[k]].trial, n * sizeof(double))
+        values = evaluate(Z)
+        V, threads = table(values, count, width), population.threads_for(count)
         if threads > 1:
             for k in prange(count, nogil=True, num_threads=threads, schedule="dynamic"):
-                judge(rules, population.points + rows[k], population.scratch + threadid(), &V[k, 0])
+                judge(
+                    rules, population.points + rows[k], population.scratch + threadid(),
+                    V + k * width,
+                )
         else:
             with nogil:
                 for k in range(count):
-                    judge(rules, population.points + rows[k], population.scratch, &V[k, 0])
+                    judge(rules, population.points + rows[k], population.scratch, V + k * width)
 
 
 cdef void judge(const Rules* rules, Point* point, Scratch* scratch, const double* v) noexcept nogil:

@@ -36,7 +36,7 @@ def first_ends(front: Front, sample: Points, reach: float = 0.5) -> None:
         sample = sample[run.evaluator.feasible(sample.V)]
         if len(sample):
             attempts = front.afresh(_best(front, sample, weights), Goal.weighted(weights, 0.05))
-            front.add(attempts.points, attempts.memory, polished=False)
+            front.add(attempts)
             front.solve(attempts, _settings(front))
     if len(front) and front.collapsed and front.affords(len(sample)):
         # From far away, descents slide into few corners. Try again from nearer: with the

@@ -1,5 +1,6 @@
 """Derivative-free moves, for when gradients mislead: differential evolution while it pays."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -55,7 +56,8 @@ def _score(run: Run, points: Points, targets: Floats) -> float:
     if not feasible.any():
         return 1e6 + float(np.log(evaluator.violation(points.V).min()))
     U = points.F[feasible] / evaluator.sizes[: targets.shape[1]]
-    return float((U[:, None] - targets).max(axis=2).min(axis=0).mean())
+    shortfalls = reduce(np.maximum, (u[:, None] - t for u, t in zip(U.T, targets.T, strict=True)))
+    return float(shortfalls.min(axis=0).mean())
 
 
 def _offspring(run: Run, Z: Floats, count: int) -> Floats:

@@ -124,4 +124,7 @@ class Explorer:
 
 def _beats(U: Floats, others: Floats, margin: float) -> Mask:
     """The rows of U that are better by `margin`, in every objective, than one of `others`."""
-    return np.asarray(np.any(np.all(U[:, None] < others - margin, axis=2), axis=1))
+    better = np.ones((len(U), len(others)), bool)
+    for ours, theirs in zip(U.T, others.T - margin, strict=True):
+        better &= ours[:, None] < theirs
+    return np.asarray(better.any(axis=1))

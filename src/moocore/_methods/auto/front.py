@@ -9,31 +9,36 @@ from ..._arrays import Floats, Indices, Mask
 from ..._points import Points
 from ..._pointsets.unchecked import nondominated_mask
 from ..._run import Run
-from ..local import Goal, Settings, blank_memory, descend, inherited_memory, scale_memory
+from ..curvature import Store
+from ..local import Goal, Settings, descend
 
-_STEEPEST_TRADE = (
-    1e-6  # a point that buys less than this with a unit of another objective is dropped
-)
+# A point that buys less than this with a unit of another objective is dropped.
+_STEEPEST_TRADE = 1e-6
 _SAME = 1e-7
 _ROUGH_TOL = 1e-4
+_MOST_PARENTS = 4
 
 
 @dataclass(frozen=True, slots=True)
 class Attempts:
-    """Evaluated starting points, with their subproblems and curvature."""
+    """Evaluated starting points, with their subproblems and the slots whose curvature they
+    inherit, in the proportions `shares`."""
 
     points: Points
     goal: Goal
-    memory: Floats
+    slots: Indices
+    shares: Floats
 
     @classmethod
     def join(cls, groups: Sequence["Attempts"]) -> "Attempts":
+        groups = [group for group in groups if len(group.slots)] or groups
         if len(groups) == 1:
             return groups[0]
         return cls(
             Points.join([group.points for group in groups]),
             Goal.join([group.goal for group in groups]),
-            np.concatenate([group.memory for group in groups]),
+            np.concatenate([group.slots for group in groups]),
+            np.concatenate([group.shares for group in groups]),
         )
 
 
@@ -50,8 +55,7 @@ class Front:
         self.points, self.polished = like[:0], np.empty(0, bool)
         self.U = np.empty((0, self.m))
         self.spare, self.short = 0.0, False
-        # Curvature is large, so it stays where it was put and points refer to it by slot.
-        self._pool, self._used, self._slots = blank_memory(run, 0), 0, np.empty(0, np.intp)
+        self._store, self._slots = Store(run), np.empty(0, np.intp)
 
     def __len__(self) -> int:
         return len(self.points)
@@ -77,80 +81,68 @@ class Front:
         self.run.evaluator.rescale(np.ptp(self.points.F, axis=0))
         self.U = self.scaled(self.points)
         change = before / self.sizes
-        self._grow_curvature(np.exp(np.log(change).mean()))
+        growth = np.exp(np.log(change).mean())
+        if not 0.7 < growth < 1.4:
+            self._store.scale(growth)
         return float(np.maximum(change, 1 / change).max())
 
     def afresh(self, points: Points, goal: Goal) -> Attempts:
         """Attempts from points that have no curvature."""
-        return Attempts(points, goal, blank_memory(self.run, len(points)))
+        shape = len(points), _MOST_PARENTS
+        return Attempts(points, goal, np.zeros(shape, np.intp), np.zeros(shape))
 
     def onwards(self, rows: Indices, goal: Goal) -> Attempts:
         """Attempts from copies of the front's own points."""
-        return Attempts(self.points[rows], goal, self._pool[self._slots[rows]])
+        return self.between(self.points[rows], rows[:, None], 1.0, goal)
 
-    def between(self, points: Points, parents: Indices, shares: Floats, goal: Goal) -> Attempts:
+    def between(
+        self, points: Points, parents: Indices, shares: Floats | float, goal: Goal
+    ) -> Attempts:
         """Attempts from predicted points, which inherit the curvature of their parents."""
-        memory = inherited_memory(self.run, self._pool, self._slots[parents], shares)
-        return Attempts(points, goal, memory)
+        attempts, count = self.afresh(points, goal), parents.shape[1]
+        attempts.slots[:, :count], attempts.shares[:, :count] = self._slots[parents], shares
+        return attempts
 
     def solve(self, attempts: Attempts, settings: Settings) -> Mask:
         """Descend, and take in the results. Returns which of them were good enough to keep."""
         points, run = attempts.points, self.run
-        if not descend(run, points, attempts.goal, settings, attempts.memory, spare=self.spare):
+        slots, memory = self._store.inherit(attempts.slots, attempts.shares)
+        if not descend(run, points, attempts.goal, settings, memory, spare=self.spare):
             self.short = True
-        return self.add(points, attempts.memory, polished=settings.tol <= run.tol)
+        return self._merge(points, slots, polished=settings.tol <= run.tol)
 
-    def add(self, points: Points, memory: Floats, *, polished: bool) -> Mask:
-        rows = np.flatnonzero(self.run.evaluator.feasible(points.V))
+    def add(self, attempts: Attempts) -> None:
+        """Take in the starting points as they are."""
+        slots = self._store.inherit(attempts.slots, attempts.shares)[0]
+        self._merge(attempts.points, slots, polished=False)
+
+    def _merge(self, points: Points, slots: Indices, *, polished: bool) -> Mask:
+        merged, old = Points.join([self.points, points]), len(self)
+        flags = np.concatenate([self.polished, np.full(len(points), polished)])
         # Of two copies the first is kept: let that be the one that is more accurate.
-        merged = Points.join([self.points, points[rows]])
-        flags = np.concatenate([self.polished, np.full(len(rows), polished)])
         order = np.lexsort((merged.stationarity, ~flags))
-        U = self.scaled(merged)
-        if len(U):
-            order = order[nondominated_mask(U[order])]
-            order = order[_worth_keeping(U[order])]
-            order = order[np.argsort(U[order, 0], kind="stable")]
-        new = order >= len(self.points)
-        rows = rows[order[new] - len(self.points)]
-        slots = np.empty(len(order), np.intp)
-        slots[~new], slots[new] = self._slots[order[~new]], self._store(memory[rows])
-        self.points, self.polished, self._slots, self.U = (
-            merged[order],
-            flags[order],
-            slots,
-            U[order],
-        )
-        kept = np.zeros(len(points), bool)
-        kept[rows] = True
-        return kept
-
-    def keep(self, rows: Indices | Mask) -> None:
-        self.points, self.polished = self.points[rows], self.polished[rows]
-        self._slots, self.U = self._slots[rows], self.U[rows]
-
-    def _store(self, memory: Floats) -> Indices:
-        start, self._used = self._used, self._used + len(memory)
-        if self._used > len(self._pool):
-            pool = blank_memory(self.run, self._used + max(start, 2 * self.run.n_points))
-            pool[:start] = self._pool[:start]
-            self._pool = pool
-        self._pool[start : self._used] = memory
-        return np.arange(start, self._used)
-
-    def _grow_curvature(self, factor: float) -> None:
-        if not 0.7 < factor < 1.4:
-            scale_memory(self.run, self._pool[: self._used], factor)
+        usable = self.run.evaluator.feasible(merged.V)
+        usable[:old] = True
+        order, U = order[usable[order]], self.scaled(merged)
+        if len(order):
+            order = order[nondominated_mask(U.take(order, 0))]
+            order = order[nondominated_mask(_cells(U.take(order, 0)))]
+            order = order[U[order, 0].argsort(kind="stable")]
+        self.points, self.polished, self.U = merged[order], flags[order], U.take(order, 0)
+        self._slots = np.concatenate([self._slots, slots])[order]
+        kept = np.zeros(len(merged), bool)
+        kept[order] = True
+        return kept[old:]
 
 
-def _worth_keeping(U: Floats) -> Mask:
-    """Of nondominated rows, those that are neither a near copy of an earlier one nor nearly
-    dominated."""
-    G = U - U.min(axis=0)
-    ranges = G.max(axis=0)
-    G *= np.where(ranges > _SAME, 1 / ranges, 0.0)
-    G += _STEEPEST_TRADE * G.sum(axis=1, keepdims=True)
-    return nondominated_mask(np.round(G / _SAME))
+def _cells(U: Floats) -> Floats:
+    """Coarser objectives, in which near copies and nearly dominated rows become exactly so."""
+    G = np.ascontiguousarray(U.T)  # NumPy is slow to reduce along short rows
+    G = G - G.min(axis=1, keepdims=True)
+    ranges = G.max(axis=1, keepdims=True)
+    G *= (ranges > _SAME) / np.maximum(ranges, _SAME)
+    G += _STEEPEST_TRADE * G.sum(axis=0)
+    return np.rint(G.T / _SAME, order="C")
 
 
 def rough(run: Run, settle: float = 0.02, max_iter: int = 40) -> Settings:

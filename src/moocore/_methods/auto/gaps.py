@@ -50,7 +50,7 @@ class Gaps:
         start += kick * np.minimum(8 * steps[:, None], 0.5)
         nudged = front.run.evaluator.points(np.clip(start, box.lower, box.upper))
         goal = Goal.aimed((U[here] + U[there]) / 2, 1.0, steps)
-        attempts = [front.between(nudged, here[:, None], np.ones((len(here), 1)), goal)]
+        attempts = [front.between(nudged, here[:, None], 1.0, goal)]
         if mesh.path is not None:
             ahead = U[there] - U[here]
             caps = U[there] - np.minimum(margin, ahead / 2)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
-from ..._kernels.spacing import nearest, neighbours
+from ..._kernels.mesh import neighbours
+from ..._kernels.spacing import nearest
 from ..._pointsets.unchecked import nondominated_mask
 
 ON_FACE = 3e-3
@@ -36,7 +37,7 @@ def connect(U: Floats) -> Mesh:
     count, m = U.shape
     if m <= 2 or count == 1:
         return _along(U, np.arange(count))
-    a, b = _edges(U)
+    a, b = neighbours(U, np.arange(count), 4 * m)
     if count >= _LEAST_CURVE and len(a) < 1.2 * count:
         for path in np.argsort(U, axis=0).T:
             place = np.argsort(path)
@@ -45,18 +46,11 @@ def connect(U: Floats) -> Mesh:
     codes = [a * count + b]
     for rim in _rims(U):
         if 1 < len(rim) < count:
-            a, b = _edges(U[rim])
-            codes.append(rim[a] * count + rim[b])
-    a, b = np.divmod(np.unique(np.concatenate(codes)), count)
-    return Mesh(a, b, _lengths(U[a] - U[b]), (U[a] + U[b]) / 2, None)
-
-
-def _edges(U: Floats) -> tuple[Indices, Indices]:
-    table = neighbours(U, 4 * U.shape[1])
-    a, slot = np.nonzero(table > np.arange(len(U))[:, None])
-    b = table[a, slot]
-    mutual = (table[b] == a[:, None]).any(axis=1)
-    return a[mutual], b[mutual]
+            a, b = neighbours(U, rim, 4 * m)
+            codes.append(a * count + b)
+    ordered = np.sort(np.concatenate(codes))
+    a, b = np.divmod(ordered[np.diff(ordered, prepend=-1) > 0], count)
+    return _between(U, a, b, None)
 
 
 def _rims(U: Floats) -> Iterator[Indices]:
@@ -64,15 +58,18 @@ def _rims(U: Floats) -> Iterator[Indices]:
 
     On a concave front an objective is at its least there, and on a convex one it does not matter.
     """
-    for i, on_face in enumerate((U - U.min(axis=0) < ON_FACE).T):
-        yield np.flatnonzero(on_face)
-        yield np.flatnonzero(nondominated_mask(np.delete(U, i, axis=1)))
+    columns = np.ascontiguousarray(U.T)
+    on_face = columns - columns.min(axis=1, keepdims=True) < ON_FACE
+    for i, others in enumerate(~np.eye(len(columns), dtype=bool)):
+        yield on_face[i].nonzero()[0]
+        yield nondominated_mask(U.compress(others, axis=1)).nonzero()[0]
 
 
 def _along(U: Floats, path: Indices) -> Mesh:
-    V = U[path]
-    return Mesh(path[:-1], path[1:], _lengths(V[1:] - V[:-1]), (V[1:] + V[:-1]) / 2, path)
+    return _between(U, path[:-1], path[1:], path)
 
 
-def _lengths(D: Floats) -> Floats:
-    return np.sqrt(np.einsum("ij,ij->i", D, D))
+def _between(U: Floats, a: Indices, b: Indices, path: Indices | None) -> Mesh:
+    A, B = U.take(a, 0), U.take(b, 0)
+    D = A - B
+    return Mesh(a, b, np.sqrt(np.einsum("ij,ij->i", D, D)), (A + B) / 2, path)

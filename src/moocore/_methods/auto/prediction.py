@@ -12,6 +12,7 @@ from .mesh import ON_FACE
 
 _HOLD = 2e-3  # the share of a move along r that an objective at its least takes
 _BISECTIONS = 16
+_CLOSE = 0.4  # the share of its error at which a bisection ends
 _SLIDES = 2
 _AT_LEAST = 1e-6
 _RIM = 0.25
@@ -48,7 +49,8 @@ def predict(
     error = sideways(front.scaled(points) - targets)
     if (error > slack).any():
         for _ in range(min(front.m - 1, 2)):
-            _straighten(front, points, targets, Z, U)
+            if not _straighten(front, points, targets, Z, U):
+                break
         if blend is None:
             _slide(front, points, targets, moves * used, (U - U[:, :1]) * used, slack)
         error = sideways(front.scaled(points) - targets)
@@ -80,18 +82,20 @@ def reach(distances: Floats) -> Floats:
     return np.clip(distances, 1e-12, 0.5)
 
 
-def _straighten(front: Front, points: Points, targets: Floats, Z: Floats, U: Floats) -> None:
+def _straighten(front: Front, points: Points, targets: Floats, Z: Floats, U: Floats) -> bool:
     """Where the objectives are so uneven in z that a prediction has hardly left a parent, and
-    gradients may have vanished, bisect towards the parent that lies beyond the target."""
+    gradients may have vanished, bisect towards the parent that lies beyond the target.
+    Returns whether there was any such prediction."""
     here = front.scaled(points)
     error = targets - here
     squares = np.einsum("pi,pi->p", error, error)
     offsets = U - here[:, None]
-    rows = np.flatnonzero(np.einsum("pki,pki->pk", offsets, offsets).min(axis=1) < 0.5 * squares)
+    stuck = np.einsum("pki,pki->pk", offsets, offsets).min(axis=1) < 0.5 * squares
+    progress = np.einsum("pki,pi->pk", offsets, error)
+    rows = np.flatnonzero(stuck & (progress.max(axis=1) > (1 - _CLOSE) * squares))
     if len(rows) == 0:
-        return
-    beyond = np.einsum("pki,pi->pk", offsets[rows], error[rows]).argmax(axis=1)
-    low, high = points.Z[rows], Z[rows, beyond]
+        return False
+    low, high = points.Z[rows], Z[rows, progress[rows].argmax(axis=1)]
     for _ in range(_BISECTIONS):
         if len(rows) == 0 or front.run.evaluator.remaining < 2 * len(points):
             break
@@ -100,8 +104,9 @@ def _straighten(front: Front, points: Points, targets: Floats, Z: Floats, U: Flo
         left /= squares[rows]
         points[rows[middle.finite]] = middle[middle.finite]
         low, high = np.where(left[:, None] > 0, (middle.Z, high), (low, middle.Z))
-        far = np.abs(left) > 0.4
+        far = np.abs(left) > _CLOSE
         rows, low, high = rows[far], low[far], high[far]
+    return True
 
 
 def _slide(

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
 from ..._fronts import thin
+from ..._kernels.mesh import triangles
 from ..._kernels.spacing import farthest_first, nearest, relax
 from .front import Front, fine
 from .gaps import Gaps
@@ -25,7 +26,7 @@ def cover(front: Front, gaps: Gaps) -> Indices:
         mesh = connect(front.U)
         count = int(min(run.n_points - len(taken), run.evaluator.remaining))
         parents, shares = _combinations(front, mesh, ~gaps.broken(mesh), _CANDIDATES * run.n_points)
-        places = np.einsum("pk,pki->pi", shares, front.U[parents])
+        places = np.einsum("pk,pki->pi", shares, front.U.take(parents, 0))
         rows, spacing = _choose(places, taken, count)
         if len(rows) == 0:
             break
@@ -69,20 +70,15 @@ def _combinations(front: Front, mesh: Mesh, usable: Mask, wanted: int) -> tuple[
     rng, count = front.run.rng, len(front)
     a, b, lengths = mesh.a[usable], mesh.b[usable], mesh.lengths[usable]
     groups = [(np.repeat(np.arange(count), 3).reshape(-1, 3), np.tile([1.0, 0, 0], (count, 1)))]
-    joined = np.zeros((count, count), bool)
-    joined[a, b] = True
-    edge, third = np.nonzero(joined[a] & joined[b])
-    if len(edge):
-        triangles = np.column_stack([a[edge], b[edge], third])
-        u, v = (front.U[triangles[:, k]] - front.U[third] for k in (0, 1))
-        uu, vv, uv = (np.einsum("pi,pi->p", *pair) for pair in ((u, u), (v, v), (u, v)))
-        rows = _in_proportion(np.sqrt(np.abs(uu * vv - uv * uv)) + 1e-12, wanted // 2)
-        groups.append((triangles[rows], rng.dirichlet(np.ones(3), len(rows))))
+    corners, areas = triangles(front.U, a, b) if mesh.path is None else (a[:0], lengths[:0])
+    if len(corners):
+        rows = _in_proportion(areas + 1e-12, wanted // 2)
+        groups.append((corners.take(rows, 0), rng.dirichlet(np.ones(3), len(rows))))
     if len(a):
         rows = _in_proportion(lengths, wanted // 2)
         along = np.arange(len(rows)) * 0.6180339887 % 1
         shares = np.column_stack([1 - along, along, np.zeros(len(rows))])
-        groups.append((np.column_stack([a, b, b])[rows], shares))
+        groups.append((np.column_stack([a, b, b]).take(rows, 0), shares))
     parents, shares = zip(*groups, strict=True)
     return np.concatenate(parents), np.concatenate(shares)
 

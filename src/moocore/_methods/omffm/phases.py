@@ -5,7 +5,8 @@ import numpy as np
 from ..._arrays import Floats, Indices
 from ..._points import Points
 from ..._run import Run
-from ..local import Goal, Settings, blank_memory, descend
+from ..curvature import blank_memory
+from ..local import Goal, Settings, descend
 from .scans import scan_coordinates, scan_obliquely
 from .settings import Options
 from .trigger import Trigger

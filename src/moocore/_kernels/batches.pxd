@@ -1,0 +1,21 @@
+cdef class Box:
+    cdef Py_ssize_t n, full
+    cdef const Py_ssize_t* free
+    cdef const double* offset
+    cdef const double* scale
+    cdef const double* origin
+    cdef const double* lower
+    cdef const double* upper
+    cdef const double* lb
+    cdef const double* ub
+    cdef tuple arrays
+
+
+cdef class Route:
+    cdef readonly object rows, columns, sign, shift
+    cdef Py_ssize_t count, last_row, last_column
+    cdef const Py_ssize_t* row
+    cdef const Py_ssize_t* column
+    cdef const double* signs
+    cdef const double* shifts
+    cdef int check(self, Py_ssize_t values, Py_ssize_t sources) except -1
