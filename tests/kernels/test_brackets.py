@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from moocore._kernels.valleys import Brackets, find_valleys, plan_samples
+from moocore._kernels.valleys import Brackets, Chords, find_valleys
 
 
 @settings(max_examples=100, derandomize=True, deadline=None)
@@ -14,7 +14,7 @@ def test_every_inner_trough_of_a_cosine_is_found_and_refined(seed, period, phase
         )
 
     one, random = np.ones((1, 1)), np.random.default_rng(seed).random((1, 48))
-    T, home = plan_samples(origin * one, one, 0 * one, one, random)
+    T, home = Chords(origin * one, one, 0 * one, one).plan_samples(random)
     assert (np.diff(T) > 0).all() and T[0, home[0]] == 0
     _, lines, bottoms = find_valleys(T, merit(T), home, np.array([1e-13]), 48)
     brackets, floors = Brackets(T, merit(T), lines, bottoms), T[lines, bottoms]

@@ -1,10 +1,18 @@
 from .._arrays import Floats, Indices, Mask
 
-def plan_samples(
-    Z: Floats, D: Floats, lower: Floats, upper: Floats, random: Floats
-) -> tuple[Floats, Indices]: ...
-def points_on_lines(
-    Z: Floats, D: Floats, lower: Floats, upper: Floats, lines: Indices, t: Floats
+class Chords:
+    def __init__(self, Z: Floats, D: Floats, lower: Floats, upper: Floats) -> None: ...
+    def plan_samples(self, random: Floats) -> tuple[Floats, Indices]: ...
+    def points(self, lines: Indices, positions: Floats) -> Floats: ...
+
+def merits(
+    V: Floats,
+    violation: Floats,
+    owners: Indices,
+    F: Floats,
+    weights: Floats,
+    own_violation: Floats,
+    penalty: float,
 ) -> Floats: ...
 def find_valleys(
     T: Floats, M: Floats, home: Indices, ripple: Floats, most: int

@@ -4,9 +4,14 @@ T holds a sorted row of positions t for each line, and M their merits: 0 at the 
 which is sample `home`, and infinite where the evaluation failed.
 """
 
-from libc.math cimport INFINITY, fabs, isfinite
+cimport numpy as cnp
+from libc.math cimport INFINITY, fabs, isfinite, isnan
 
 import numpy as np
+
+from .arrays cimport Matrix, doubles, indices, matrix, new_doubles, new_table, table
+
+cnp.import_array()
 
 cdef double JITTER = 0.5  # of the spacing, so that no gap exceeds one and a half spacings
 cdef double GOLDEN = 0.381966
@@ -14,79 +19,92 @@ cdef double CLOSEST = 1e-3  # of a bracket: a nearer probe would only measure ro
 cdef double SNAP = 4e-16
 
 
-def plan_samples(
-    const double[:, ::1] Z,
-    const double[:, ::1] D,
-    const double[:, ::1] lower,
-    const double[:, ::1] upper,
-    const double[:, ::1] random,
-):
-    """Returns T and `home`, which is -1 for a line with no chord. `random` is uniform in [0, 1)."""
-    cdef Py_ssize_t line, j, k, lines = Z.shape[0], last = random.shape[1] - 1
-    cdef double low, high, a, b, spacing
-    check_lines(Z, D, lower, upper)
-    if random.shape[0] != lines or last < 2:
-        raise ValueError("each line needs at least three samples")
-    results = np.zeros((lines, last + 1)), np.full(lines, -1, dtype=np.intp)
-    cdef double[:, ::1] T = results[0]
-    cdef Py_ssize_t[::1] home = results[1]
-    with nogil:
-        for line in range(lines):
-            low, high = -INFINITY, INFINITY
-            for j in range(Z.shape[1]):
-                if D[line, j] != 0:
-                    a = (lower[line, j] - Z[line, j]) / D[line, j]
-                    b = (upper[line, j] - Z[line, j]) / D[line, j]
-                    low, high = max(low, min(a, b)), min(high, max(a, b))
-            spacing = (high - low) / last
-            if not (low <= 0 <= high and 0 < spacing < INFINITY):
-                continue
-            for k in range(1, last):
-                T[line, k] = low + spacing * (k + JITTER * (random[line, k] - 0.5))
-            T[line, 0], T[line, last] = low, high
-            k = min(max(<Py_ssize_t>(0.5 - low / spacing), 1), last - 1)
-            home[line] = 0 if low == 0 else last if high == 0 else k
-            T[line, home[line]] = 0
-    return results
+cdef class Chords:
+    """The lines Z + t D, within the bounds that each of them has."""
+
+    cdef Py_ssize_t lines, n
+    cdef const double* Z
+    cdef const double* D
+    cdef const double* lower
+    cdef const double* upper
+    cdef tuple arrays
+
+    def __cinit__(self, Z, D, lower, upper):
+        self.arrays = Z, D, lower, upper
+        self.lines, self.n = Z.shape
+        self.Z, self.D = table(Z, self.lines, self.n), table(D, self.lines, self.n)
+        self.lower, self.upper = table(lower, self.lines, self.n), table(upper, self.lines, self.n)
+
+    def plan_samples(self, const double[:, ::1] random):
+        """Returns T and `home`, which is -1 for a line with no chord. `random` is in [0, 1)."""
+        cdef Py_ssize_t line, j, k, last = random.shape[1] - 1
+        cdef double low, high, a, b, spacing
+        if random.shape[0] != self.lines or last < 2:
+            raise ValueError("each line needs at least three samples")
+        results = np.zeros((self.lines, last + 1)), np.full(self.lines, -1, dtype=np.intp)
+        cdef double[:, ::1] T = results[0]
+        cdef Py_ssize_t[::1] home = results[1]
+        with nogil:
+            for line in range(self.lines):
+                low, high = -INFINITY, INFINITY
+                for j in range(line * self.n, (line + 1) * self.n):
+                    if self.D[j] != 0:
+                        a = (self.lower[j] - self.Z[j]) / self.D[j]
+                        b = (self.upper[j] - self.Z[j]) / self.D[j]
+                        low, high = max(low, min(a, b)), min(high, max(a, b))
+                spacing = (high - low) / last
+                if not (low <= 0 <= high and 0 < spacing < INFINITY):
+                    continue
+                for k in range(1, last):
+                    T[line, k] = low + spacing * (k + JITTER * (random[line, k] - 0.5))
+                T[line, 0], T[line, last] = low, high
+                k = min(max(<Py_ssize_t>(0.5 - low / spacing), 1), last - 1)
+                home[line] = 0 if low == 0 else last if high == 0 else k
+                T[line, home[line]] = 0
+        return results
+
+    def points(self, lines, positions):
+        """Z[lines] + positions D[lines], with the ends of chords exactly on their bounds."""
+        cdef Py_ssize_t k, j, count = len(lines)
+        cdef const Py_ssize_t* line = indices(lines, count, self.lines)
+        cdef const double* t = doubles(positions, count)
+        cdef double* out
+        cdef double z, slack
+        result = new_table(count, self.n, &out)
+        with nogil:
+            for k in range(count):
+                for j in range(line[k] * self.n, (line[k] + 1) * self.n):
+                    z = self.Z[j]
+                    if self.D[j] != 0:
+                        z += t[k] * self.D[j]
+                        slack = SNAP * (fabs(z) + fabs(self.Z[j]))
+                        z = self.lower[j] if z <= self.lower[j] + slack else z
+                        z = self.upper[j] if z >= self.upper[j] - slack else z
+                    out[0] = z
+                    out += 1
+        return result
 
 
-cdef check_lines(
-    const double[:, ::1] Z,
-    const double[:, ::1] D,
-    const double[:, ::1] lower,
-    const double[:, ::1] upper,
-):
-    cdef int axis
-    for axis in range(2):
-        if not Z.shape[axis] == D.shape[axis] == lower.shape[axis] == upper.shape[axis]:
-            raise ValueError("origins, directions and bounds must have one shape")
-
-
-def points_on_lines(
-    const double[:, ::1] Z,
-    const double[:, ::1] D,
-    const double[:, ::1] lower,
-    const double[:, ::1] upper,
-    const Py_ssize_t[:] lines,
-    const double[::1] t,
-):
-    """Z[lines] + t D[lines], with the ends of chords exactly on their bounds."""
-    cdef Py_ssize_t k, j, line
-    cdef double z, slack
-    check_lines(Z, D, lower, upper)
-    if len(lines) != len(t) or (len(t) and not 0 <= np.min(lines) <= np.max(lines) < len(Z)):
-        raise ValueError("each t needs the index of a line")
-    result = np.take(Z, lines, axis=0)
-    cdef double[:, ::1] out = result
-    with nogil:
-        for k in range(t.shape[0]):
-            line = lines[k]
-            for j in range(Z.shape[1]):
-                if D[line, j] != 0:
-                    z = Z[line, j] + t[k] * D[line, j]
-                    slack = SNAP * (fabs(z) + fabs(Z[line, j]))
-                    z = lower[line, j] if z <= lower[line, j] + slack else z
-                    out[k, j] = upper[line, j] if z >= upper[line, j] - slack else z
+def merits(V, violation, owners, F, weights, own_violation, double penalty):
+    """The weighted rise in the objectives, and in the violation, from each point's owner among the
+    origins whose objectives are F. Infinite for a failed point."""
+    cdef Matrix values = matrix(V), origins = matrix(F)
+    cdef Py_ssize_t p, i, k, m = origins.columns
+    cdef const Py_ssize_t* owner = indices(owners, values.rows, origins.rows)
+    cdef const double* weight = table(weights, origins.rows, m)
+    cdef const double* after = doubles(violation, values.rows)
+    cdef const double* before = doubles(own_violation, origins.rows)
+    cdef double* out
+    cdef double rise
+    if values.columns < m:
+        raise ValueError("V has too few columns")
+    result = new_doubles(values.rows, &out)
+    for p in range(values.rows):
+        rise, k = 0, owner[p] * m
+        for i in range(m):
+            rise += (values.data[p * values.columns + i] - origins.data[k + i]) * weight[k + i]
+        rise += penalty * (after[p] - before[owner[p]])
+        out[p] = INFINITY if isnan(rise) else rise
     return result
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._arrays import Floats, Indices, Mask
 from .._evaluation.evaluator import Evaluator
-from .._kernels.valleys import Brackets, find_valleys, plan_samples, points_on_lines
+from .._kernels.valleys import Brackets, Chords, find_valleys, merits
 from .._points import Points
 from .._run import Run
 
@@ -56,10 +56,8 @@ class Merit:
 
     def __call__(self, V: Floats, owners: Indices) -> Floats:
         """Infinite for a failed point."""
-        change = V[:, : self._F.shape[1]] - self._F[owners]
-        merit = np.einsum("ij,ij->i", change, self._weights[owners])
-        merit += _PENALTY * (self._evaluator.violation(V) - self._violation[owners])
-        return np.where(np.isnan(merit), np.inf, merit)
+        violation = self._evaluator.violation(V)
+        return merits(V, violation, owners, self._F, self._weights, self._violation, _PENALTY)
 
 
 def blended_weights(evaluator: Evaluator, points: Points) -> Floats:
@@ -120,14 +118,16 @@ def _search(
         D = (directions[:, None] == np.arange(variables.n)).astype(np.float64)
     else:
         D = np.ascontiguousarray(directions, dtype=np.float64)
-    chords = Z, D, np.minimum(variables.sample_lower, Z), np.maximum(variables.sample_upper, Z)
-    T, home = plan_samples(*chords, run.rng.random((len(Z), samples)))
-    lines, columns = np.nonzero((home[:, None] >= 0) & (home[:, None] != np.arange(samples)))
+    box = np.minimum(variables.sample_lower, Z), np.maximum(variables.sample_upper, Z)
+    chords = Chords(Z, D, *box)
+    T, home = chords.plan_samples(run.rng.random((len(Z), samples)))
+    sampled = (home[:, None] >= 0) & (home[:, None] != np.arange(samples))
+    lines = sampled.ravel().nonzero()[0] // samples
     if len(lines) == 0:
         return merit.origins[:0], lines, np.empty(0), np.zeros(len(Z), np.intp)
-    V = evaluator.values(points_on_lines(*chords, lines, T[lines, columns]))
+    V = evaluator.values(chords.points(lines, T[sampled]))
     M, row_of = np.zeros(T.shape), np.zeros(T.shape, np.intp)
-    M[lines, columns], row_of[lines, columns] = merit(V, owners[lines]), np.arange(len(lines))
+    M[sampled], row_of[sampled] = merit(V, owners[lines]), np.arange(len(lines))
 
     counts, lines, bottoms = find_valleys(T, M, home, merit.resolution[owners], refined)
     t, depth, V = T[lines, bottoms], M[lines, bottoms], V[row_of[lines, bottoms]]
@@ -136,12 +136,12 @@ def _search(
         rows, probes = brackets.propose()
         if len(rows) == 0:
             break
-        values = evaluator.values(points_on_lines(*chords, lines[rows], probes))
-        merits = merit(values, owners[lines[rows]])
-        lower = brackets.narrow(rows, probes, merits)
+        values = evaluator.values(chords.points(lines[rows], probes))
+        found = merit(values, owners[lines[rows]])
+        lower = brackets.narrow(rows, probes, found)
         rows = rows[lower]
-        t[rows], depth[rows], V[rows] = probes[lower], merits[lower], values[lower]
-    floors = Points.unexamined(points_on_lines(*chords, lines, t), V, evaluator.layout.m)
+        t[rows], depth[rows], V[rows] = probes[lower], found[lower], values[lower]
+    floors = Points.unexamined(chords.points(lines, t), V, evaluator.layout.m)
     return floors, lines, -depth, counts
 
 

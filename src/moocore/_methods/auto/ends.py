@@ -48,7 +48,7 @@ def first_ends(front: Front, sample: Points, reach: float = 0.5) -> None:
         weights = np.concatenate([weights, end_weights(m, 1e-9)])
         starts = _best(front, nearer, weights)
         # An objective that is stuck at its least may yet rise, from other starts.
-        flat = np.flatnonzero(np.ptp(front.U, axis=0) < 1e-6)[:2].repeat(_EXTRA_STARTS)
+        flat = np.flatnonzero(front.widths < 1e-6)[:2].repeat(_EXTRA_STARTS)
         if len(flat) < m * _EXTRA_STARTS:
             starts = Points.join([starts, sample[run.rng.integers(len(sample), size=len(flat))]])
             weights = np.concatenate(
@@ -82,7 +82,7 @@ def push_ends(front: Front, *, first: bool = False) -> None:
 
 def _push_corners(front: Front) -> None:
     """Aim along each axis from the ideal point. Weighted sums miss corners of many objectives."""
-    r, ideal = end_weights(front.m, 2e-3), front.U.min(axis=0)
+    r, ideal = end_weights(front.m, 2e-3), front.ideal
     rows = np.argmax(front.U, axis=0)
     goal = Goal.aimed(np.tile(ideal, (front.m, 1)), r, 0.2)
     front.solve(front.onwards(rows, goal), rough(front.run, max_iter=15))

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
 from ..._fronts import thin
+from ..._kernels.extents import ranges
 from ..._kernels.spacing import farthest_first, nearest
 from ..._points import Points
 from ..._pointsets.unchecked import nondominated_mask
@@ -57,7 +58,7 @@ class Explorer:
         n, Z = run.evaluator.variables.n, front.points.Z
         rows = thin(front.U, front.m + 1)
         if len(front) > 1:
-            ends = rows[np.argsort((front.U[rows] - front.U.min(axis=0)).min(axis=1))[: front.m]]
+            ends = rows[np.argsort((front.U[rows] - front.ideal).min(axis=1))[: front.m]]
             inner = farthest_first(front.U, front.U[ends], 1, -1.0)[0]
             merit = sum_merit(front, front.points[ends])
             scan(front, merit, np.arange(len(ends)), Z[ends] - Z[inner], 16)
@@ -97,7 +98,7 @@ class Explorer:
         known = np.concatenate([before, mesh.middles[~gaps.broken(mesh)]])
         rows = farthest_first(U, known, 2 * front.m + 2, 0.7 * spacing)[0]
         rows = np.union1d(rows, np.flatnonzero(beating)[thin(U[beating], 4)])
-        records = U.argmin(axis=0)[U.min(axis=0) < before.min(axis=0) - _RECORD]
+        records = U.argmin(axis=0)[ranges(U)[0] < front.ideal - _RECORD]
         rows = np.union1d(rows, records)
         if len(rows) == 0:
             return False
@@ -109,7 +110,7 @@ class Explorer:
         better = _beats(reached, before, 0.02 * spacing)
         # Beyond three objectives an outline is so sparse that any point is far from it.
         novel = better | ((nearest(reached, known)[1] > 0.7 * spacing) & (front.m <= 3))
-        outside = np.abs(np.clip(reached, before.min(axis=0), before.max(axis=0)) - reached)
+        outside = np.abs(np.clip(reached, *ranges(before)) - reached)
         if better.any():
             self._pass_on(nearest(reached[better], front.U)[0][:3])
         return bool(len(records) or novel.any() or outside.max() > 0.01)

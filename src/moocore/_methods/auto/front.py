@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
+from ..._kernels.extents import cells, ranges
 from ..._points import Points
 from ..._pointsets.unchecked import nondominated_mask
 from ..._run import Run
@@ -65,9 +66,18 @@ class Front:
         return self.run.evaluator.sizes[: self.m]
 
     @property
+    def ideal(self) -> Floats:
+        return ranges(self.U)[0]
+
+    @property
+    def widths(self) -> Floats:
+        low, high = ranges(self.U)
+        return high - low
+
+    @property
     def collapsed(self) -> bool:
         """Whether some objective hardly varies."""
-        return bool(np.ptp(self.U, axis=0).min() < 1e-6)
+        return bool(self.widths.min() < 1e-6)
 
     def affords(self, evaluations: int) -> bool:
         return evaluations <= self.run.evaluator.remaining - self.spare
@@ -78,7 +88,7 @@ class Front:
     def rescale(self) -> float:
         """Measure the objectives by their ranges here. Returns the largest factor of change."""
         before = self.sizes
-        self.run.evaluator.rescale(np.ptp(self.points.F, axis=0))
+        self.run.evaluator.rescale(self.widths * before)
         self.U = self.scaled(self.points)
         change = before / self.sizes
         growth = np.exp(np.log(change).mean())
@@ -126,23 +136,13 @@ class Front:
         order, U = order[usable[order]], self.scaled(merged)
         if len(order):
             order = order[nondominated_mask(U.take(order, 0))]
-            order = order[nondominated_mask(_cells(U.take(order, 0)))]
+            order = order[nondominated_mask(cells(U.take(order, 0), _SAME, _STEEPEST_TRADE))]
             order = order[U[order, 0].argsort(kind="stable")]
         self.points, self.polished, self.U = merged[order], flags[order], U.take(order, 0)
         self._slots = np.concatenate([self._slots, slots])[order]
         kept = np.zeros(len(merged), bool)
         kept[order] = True
         return kept[old:]
-
-
-def _cells(U: Floats) -> Floats:
-    """Coarser objectives, in which near copies and nearly dominated rows become exactly so."""
-    G = np.ascontiguousarray(U.T)  # NumPy is slow to reduce along short rows
-    G = G - G.min(axis=1, keepdims=True)
-    ranges = G.max(axis=1, keepdims=True)
-    G *= (ranges > _SAME) / np.maximum(ranges, _SAME)
-    G += _STEEPEST_TRADE * G.sum(axis=0)
-    return np.rint(G.T / _SAME, order="C")
 
 
 def rough(run: Run, settle: float = 0.02, max_iter: int = 40) -> Settings:

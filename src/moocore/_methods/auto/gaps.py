@@ -7,11 +7,12 @@ its own, and finds where its piece ends. What is left after that is a real gap, 
 import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
+from ..._kernels.prediction import sideways
 from ..._kernels.spacing import farthest_first, nearest
 from ..local import Goal, Settings
 from .front import Attempts, Front, fine, rough
 from .mesh import Mesh
-from .prediction import Predictions, predict, reach, sideways
+from .prediction import Predictions, predict, reach
 
 _NUDGE = 0.03
 _KICK = 0.02

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
+from ..._kernels.extents import ranges
 from ..._kernels.mesh import neighbours
 from ..._kernels.spacing import nearest
 from ..._pointsets.unchecked import nondominated_mask
@@ -24,6 +25,10 @@ class Mesh:
     lengths: Floats
     middles: Floats
     path: Indices | None
+
+    @property
+    def typical_length(self) -> float:
+        return float(np.sort(self.lengths)[len(self.lengths) // 2])
 
     def is_near(self, places: Floats, share: float) -> Mask:
         """The edges whose middle is within this share of their length from one of `places`."""
@@ -58,9 +63,8 @@ def _rims(U: Floats) -> Iterator[Indices]:
 
     On a concave front an objective is at its least there, and on a convex one it does not matter.
     """
-    columns = np.ascontiguousarray(U.T)
-    on_face = columns - columns.min(axis=1, keepdims=True) < ON_FACE
-    for i, others in enumerate(~np.eye(len(columns), dtype=bool)):
+    on_face = (U - ranges(U)[0] < ON_FACE).T
+    for i, others in enumerate(~np.eye(len(on_face), dtype=bool)):
         yield on_face[i].nonzero()[0]
         yield nondominated_mask(U.compress(others, axis=1)).nonzero()[0]
 

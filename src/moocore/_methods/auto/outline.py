@@ -36,10 +36,10 @@ def outline(front: Front, gaps: Gaps) -> float:
         if reached is None:
             break
         if outward:
-            grew = (nearest(reached, known)[1] > 0.4 * np.median(mesh.lengths)).any()
+            grew = (nearest(reached, known)[1] > 0.4 * mesh.typical_length).any()
             widenings = widenings - 1 if grew else 0
     if mesh.path is None and len(mesh.lengths):
-        return max(spacing, float(np.median(mesh.lengths)) / 2)
+        return max(spacing, mesh.typical_length / 2)
     return spacing
 
 
@@ -50,9 +50,9 @@ def _outward_steps(front: Front, mesh: Mesh) -> list[Attempts]:
     if len(here) == 0:
         return []
     # Nothing lies below the ideal point, and a step past it would only come back.
-    beyond = np.maximum(1.7 * U[here] - 0.7 * U[there], U.min(axis=0))
+    beyond = np.maximum(1.7 * U[here] - 0.7 * U[there], front.ideal)
     known = np.concatenate([U, mesh.middles])
-    edges = farthest_first(beyond, known, _OUTWARD_STEPS, 0.5 * np.median(mesh.lengths))[0]
+    edges = farthest_first(beyond, known, _OUTWARD_STEPS, 0.5 * mesh.typical_length)[0]
     if len(edges) == 0 or not front.affords(len(edges)):
         return []
     parents, rows = np.column_stack([here[edges], there[edges]]), np.ones((len(edges), 1))

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Floats, Indices
+from ..._kernels.extents import lowest_faces
+from ..._kernels.prediction import Families, sideways
 from ..._points import Points
 from ..local import Goal
 from .front import Attempts, Front
@@ -36,26 +38,24 @@ def predict(
 
     `blend`, which may be negative, replaces `shares` for the position but not for the curvature.
     """
-    Z, U, used = front.points.Z[parents], front.U[parents], (shares > 0)[:, :, None]
-    # Differences from the first parent keep a variable exactly on a bound that they share.
-    moves = Z - Z[:, :1]
-    span = np.abs(moves * used).max(axis=1)
-    weights = shares if blend is None else blend
-    targets = _combine(weights, U)
-    points = _evaluate(front, Z[:, 0] + _combine(weights, moves) * (span > 0))
+    evaluator = front.run.evaluator
+    box = evaluator.variables.lower, evaluator.variables.upper
+    families = Families(front.points.Z, front.U, parents, shares, *box)
+    Z, targets, widths = families.blend(shares if blend is None else blend)
+    points = evaluator.points(Z)
     if not points.finite.all():
         failed = np.flatnonzero(~points.finite)
         points[failed] = front.points[parents[failed, shares[failed].argmax(axis=1)]]
     error = sideways(front.scaled(points) - targets)
     if (error > slack).any():
         for _ in range(min(front.m - 1, 2)):
-            if not _straighten(front, points, targets, Z, U):
+            if not _straighten(front, families, points, targets):
                 break
         if blend is None:
-            _slide(front, points, targets, moves * used, (U - U[:, :1]) * used, slack)
+            _slide(front, families, points, targets, slack)
         error = sideways(front.scaled(points) - targets)
     aims = np.where((error <= slack)[:, None], front.scaled(points), targets)
-    goal = aim(front, targets, aims, snap, reach(span.max(axis=1)))
+    goal = aim(front, targets, aims, snap, reach(widths))
     return Predictions(front.between(points, parents, shares, goal), targets)
 
 
@@ -63,39 +63,28 @@ def aim(front: Front, targets: Floats, aims: Floats, snap: float, reach: Floats 
     """Go along (1, ..., 1) from `aims`, but keep to a rim that the target is within `snap` of."""
     if front.m <= 2:
         return Goal.aimed(aims, 1.0, reach)
-    ideal = front.U.min(axis=0)
-    lowest = (front.U - ideal < _AT_LEAST)[:, :, None]
-    U = front.U[:, None]
-    extents = np.where(lowest, U, -np.inf).max(axis=0) - np.where(lowest, U, np.inf).min(axis=0)
-    rims = extents.max(axis=1) > _RIM  # and not just the end of a convex front
+    ideal, widths = lowest_faces(front.U, _AT_LEAST)
+    rims = widths > _RIM  # and not just the end of a convex front
     held = rims & (targets - ideal < max(snap, ON_FACE))
     return Goal.aimed(np.where(held, ideal, aims), np.where(held, _HOLD, 1.0), reach)
 
 
-def sideways(D: Floats) -> Floats:
-    """How far each row strays from the line through (1, ..., 1)."""
-    return (D.max(axis=1) - D.min(axis=1)) / 2
-
-
 def reach(distances: Floats) -> Floats:
     """A first step as long as the distance between neighbours stays in their basin."""
-    return np.clip(distances, 1e-12, 0.5)
+    return np.minimum(np.maximum(distances, 1e-12), 0.5)
 
 
-def _straighten(front: Front, points: Points, targets: Floats, Z: Floats, U: Floats) -> bool:
+def _straighten(front: Front, families: Families, points: Points, targets: Floats) -> bool:
     """Where the objectives are so uneven in z that a prediction has hardly left a parent, and
     gradients may have vanished, bisect towards the parent that lies beyond the target.
     Returns whether there was any such prediction."""
     here = front.scaled(points)
-    error = targets - here
-    squares = np.einsum("pi,pi->p", error, error)
-    offsets = U - here[:, None]
-    stuck = np.einsum("pki,pki->pk", offsets, offsets).min(axis=1) < 0.5 * squares
-    progress = np.einsum("pki,pi->pk", offsets, error)
-    rows = np.flatnonzero(stuck & (progress.max(axis=1) > (1 - _CLOSE) * squares))
+    rows, beyond = families.stuck(here, targets, _CLOSE)
     if len(rows) == 0:
         return False
-    low, high = points.Z[rows], Z[rows, progress[rows].argmax(axis=1)]
+    error = targets - here
+    squares = np.einsum("pi,pi->p", error, error)
+    low, high = points.Z[rows], front.points.Z[beyond]
     for _ in range(_BISECTIONS):
         if len(rows) == 0 or front.run.evaluator.remaining < 2 * len(points):
             break
@@ -110,7 +99,7 @@ def _straighten(front: Front, points: Points, targets: Floats, Z: Floats, U: Flo
 
 
 def _slide(
-    front: Front, points: Points, targets: Floats, dZ: Floats, dU: Floats, slack: Floats | float
+    front: Front, families: Families, points: Points, targets: Floats, slack: Floats | float
 ) -> None:
     """Secant steps towards the targets within the span of the parents. Each costs one evaluation,
     and unlike an SQP step it does not disturb the variables that are right already."""
@@ -120,24 +109,8 @@ def _slide(
         rows = np.flatnonzero(before > slack)
         if len(rows) == 0 or front.run.evaluator.remaining < 2 * len(points):
             return
-        edges = dU[rows, 1:] - dU[rows, 1:].mean(axis=2, keepdims=True)
-        gram = edges @ edges.transpose(0, 2, 1)
-        gram += (1e-4 * np.trace(gram, axis1=1, axis2=2)[:, None, None] + 1e-300) * np.eye(
-            gram.shape[1]
-        )
-        steps = np.linalg.solve(gram, edges @ error[rows, :, None])[:, :, 0]
-        moved = _evaluate(front, points.Z[rows] + _combine(np.clip(steps, -0.3, 0.3), dZ[rows, 1:]))
-        after = targets[rows] - front.scaled(moved)
-        better = (sideways(after) < before[rows]) & (
-            after.mean(axis=1) > error[rows].mean(axis=1) - before[rows]
-        )
+        moved = front.run.evaluator.points(families.secant_steps(rows, points.Z, error))
+        after, before = targets[rows] - front.scaled(moved), before[rows]
+        raised = (error[rows] - after).sum(axis=1) / front.m
+        better = (sideways(after) < before) & (raised < before)
         points[rows[better]] = moved[better]
-
-
-def _combine(weights: Floats, rows: Floats) -> Floats:
-    return (weights[:, None] @ rows)[:, 0]
-
-
-def _evaluate(front: Front, Z: Floats) -> Points:
-    evaluator = front.run.evaluator
-    return evaluator.points(np.clip(Z, evaluator.variables.lower, evaluator.variables.upper))
