@@ -24,14 +24,14 @@ cdef class Box:
     def unscale(self, Z):
         """x = offset + scale z in the free variables, held within [lb, ub]; the rest are at lb."""
         cdef Matrix points = matrix(Z)
-        cdef Py_ssize_t p, i, j, n = self.n, full = self.full
+        cdef Py_ssize_t _, i, j, n = self.n, full = self.full
         cdef double* x
         cdef const double* z = points.data
         if points.columns != n:
             raise ValueError(f"Z must have {n} columns")
         X = new_table(points.rows, full, &x)
         with nogil:
-            for p in range(points.rows):
+            for _ in range(points.rows):
                 if n == full:  # without the indirection, the compiler vectorises the loop
                     for i in range(n):
                         x[i] = held(self, z[i], i, i)

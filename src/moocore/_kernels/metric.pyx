@@ -5,16 +5,17 @@ A variable is free where `side` is 0. Only a dense Hessian costs more than linea
 
 from libc.math cimport fabs, sqrt
 
-from .vectors cimport add_scaled, dot, set_scaled, take, take_doubles
+from .vectors cimport add_scaled, dot, fill, set_scaled, take, take_doubles
 
 cdef double LEAST_PIVOT = 1e-14  # relative; rounding can make a factor's pivot vanish
+cdef Py_ssize_t BLOCK = 128  # free variables whose entries are gathered at a time, in the cache
 
 
 cdef void reserve_metric(Metric* B, Arena* arena, Py_ssize_t order, Py_ssize_t n) noexcept nogil:
     """`order` is n for a dense Hessian, twice the rank for a low-rank one, and else 0."""
     B.order = <Py_ssize_t*>take(arena, order * sizeof(Py_ssize_t))
     B.factor = take_doubles(arena, order * order)
-    B.work = take_doubles(arena, max(order, n))
+    B.work = take_doubles(arena, max(order * BLOCK, n))
 
 
 cdef void multiply(const Metric* B, const double* v, double* out) noexcept nogil:
@@ -67,14 +68,13 @@ cdef void update_cholesky(Metric* B, const signed char* side) noexcept nogil:
 
 cdef void factorise_capacitance(Metric* B, const signed char* side) noexcept nogil:
     """LDL' of S + W W'/sigma, as Woodbury's formula needs. It is quasi-definite: no pivoting."""
-    cdef Py_ssize_t i, j, k, n = B.n, r = 2 * B.rank
+    cdef Py_ssize_t i, j, k, r = 2 * B.rank
     cdef double* K = B.factor
     cdef double entry
+    free_products(B, side)
     for i in range(r):
-        for k in range(n):
-            B.work[k] = 0.0 if side[k] else B.matrix[i * n + k] / B.sigma
         for j in range(i + 1):
-            entry = dot(B.work, B.matrix + j * n, n)
+            entry = K[i * r + j] / B.sigma
             for k in range(j):
                 entry -= K[i * r + k] * K[j * r + k] * K[k * r + k]
             if j < i:
@@ -83,6 +83,22 @@ cdef void factorise_capacitance(Metric* B, const signed char* side) noexcept nog
                 K[i * r + i] = max(entry + 1, 1.0)
             else:
                 K[i * r + i] = min(entry - 1, -LEAST_PIVOT)
+
+
+cdef void free_products(Metric* B, const signed char* side) noexcept nogil:
+    """Put the lower triangle of W W' in the factor, summing over the free variables alone."""
+    cdef Py_ssize_t i, j, k, count = 0, n = B.n, r = 2 * B.rank
+    fill(B.factor, 0, r * r)
+    for k in range(n):
+        if side[k] == 0:
+            for i in range(r):
+                B.work[i * BLOCK + count] = B.matrix[i * n + k]
+            count += 1
+        if count == BLOCK or k == n - 1:
+            for i in range(r):
+                for j in range(i + 1):
+                    B.factor[i * r + j] += dot(B.work + i * BLOCK, B.work + j * BLOCK, count)
+            count = 0
 
 
 cdef void solve_free(

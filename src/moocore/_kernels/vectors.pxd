@@ -4,9 +4,17 @@ from libc.math cimport fabs
 
 
 cdef inline double dot(const double* x, const double* y, Py_ssize_t n) noexcept nogil:
-    # Four sums in a fixed order let the compiler vectorise without changing the result.
+    # Several sums in a fixed order let the compiler vectorise without changing the result.
     cdef double a = 0, b = 0, c = 0, d = 0
-    cdef Py_ssize_t i = 0
+    cdef double[8] sums
+    cdef Py_ssize_t k, i = 0
+    if n >= 64:
+        fill(sums, 0, 8)
+        while i + 8 <= n:
+            for k in range(8):
+                sums[k] += x[i + k] * y[i + k]
+            i += 8
+        a, b, c, d = sums[0] + sums[4], sums[1] + sums[5], sums[2] + sums[6], sums[3] + sums[7]
     while i + 4 <= n:
         a += x[i] * y[i]
         b += x[i + 1] * y[i + 1]
