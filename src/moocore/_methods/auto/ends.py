@@ -6,6 +6,7 @@ from ..._arrays import Floats
 from ..._points import Points
 from ..local import Goal, Settings, restore
 from .front import Front, fine, rough
+from .prediction import towards_ideal
 
 # An end minimises one objective plus a little of the others, which keeps it Pareto-optimal.
 # A larger share comes first, because BFGS would hardly notice the final one.
@@ -56,6 +57,17 @@ def first_ends(front: Front, sample: Points, reach: float = 0.5) -> None:
             )
         attempts = front.afresh(starts, Goal.weighted(weights, 0.1))
         front.solve(attempts, _settings(front))
+        if front.collapsed and m > 2:
+            _head_for_ideal(front, nearer)
+
+
+def _head_for_ideal(front: Front, points: Points) -> None:
+    """From the points where a stuck objective has its largest share, lower all in proportion."""
+    heights = np.maximum(front.scaled(points) - front.ideal, 0.0)
+    shares = heights[:, front.widths < 1e-6] / (heights.sum(axis=1, keepdims=True) + 1e-12)
+    starts = points[np.unique(np.argsort(-shares, axis=0)[:2])]
+    goal = towards_ideal(front, front.scaled(starts), 0.1)
+    front.solve(front.afresh(starts, goal), rough(front.run))
 
 
 def _best(front: Front, points: Points, weights: Floats) -> Points:

@@ -16,6 +16,7 @@ from .evolution import SEARCH, evolve
 from .front import Front, rough
 from .gaps import Gaps
 from .mesh import connect
+from .prediction import towards_ideal
 
 _GRAFTS = 16
 _RESTARTS = 12
@@ -102,7 +103,9 @@ class Explorer:
         rows = np.union1d(rows, records)
         if len(rows) == 0:
             return False
-        attempts = front.afresh(leads[rows], Goal.aimed(U[rows], 1.0, 0.05))
+        on_surface = mesh.path is None
+        goal = towards_ideal(front, U[rows], 0.05) if on_surface else Goal.aimed(U[rows], 1.0, 0.05)
+        attempts = front.afresh(leads[rows], goal)
         kept = front.solve(attempts, rough(run))
         if not kept.any():
             return False

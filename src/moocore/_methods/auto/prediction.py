@@ -13,6 +13,7 @@ from .front import Attempts, Front
 from .mesh import ON_FACE
 
 _HOLD = 2e-3  # the share of a move along r that an objective at its least takes
+_RIM_WEIGHT = 1e-3  # beside such an objective, only their weights draw the others down
 _BISECTIONS = 16
 _CLOSE = 0.4  # the share of its error at which a bisection ends
 _SLIDES = 2
@@ -66,7 +67,18 @@ def aim(front: Front, targets: Floats, aims: Floats, snap: float, reach: Floats 
     ideal, widths = lowest_faces(front.U, _AT_LEAST)
     rims = widths > _RIM  # and not just the end of a convex front
     held = rims & (targets - ideal < max(snap, ON_FACE))
-    return Goal.aimed(np.where(held, ideal, aims), np.where(held, _HOLD, 1.0), reach)
+    goal = Goal.aimed(np.where(held, ideal, aims), np.where(held, _HOLD, 1.0), reach)
+    goal.w[held.any(axis=1)] = _RIM_WEIGHT
+    return goal
+
+
+def towards_ideal(front: Front, U: Floats, reach: float) -> Goal:
+    """Lower each objective in proportion to its height. Along (1, ..., 1), one that is near its
+    least would hold up the rest."""
+    heights = np.maximum(U - front.ideal, 0.0) + 1e-9
+    goal = Goal.aimed(U, np.maximum(heights / heights.max(axis=1, keepdims=True), _HOLD), reach)
+    goal.w[:] = _RIM_WEIGHT
+    return goal
 
 
 def reach(distances: Floats) -> Floats:

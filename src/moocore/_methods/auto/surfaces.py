@@ -14,8 +14,8 @@ from .prediction import aim, predict
 _CANDIDATES = 12  # for each point to be placed
 _RELAXATION_WORK = 3e7
 _REPAIRS = 4
-_SLACK = 0.15  # of the spacing, as is the next
-_SNAP = 0.4
+_SLACK = 0.15  # of the spacing, as are the next
+_SNAP, _WIDE_SNAP = 0.4, 0.55
 
 
 def cover(front: Front, gaps: Gaps) -> Indices:
@@ -30,7 +30,7 @@ def cover(front: Front, gaps: Gaps) -> Indices:
         rows, spacing = _choose(places, taken, count)
         if len(rows) == 0:
             break
-        snap = _SNAP * spacing
+        snap = (_SNAP if front.m <= 3 else _WIDE_SNAP) * spacing
         old, new = rows[rows < len(front)], rows[rows >= len(front)]
         predicted = (
             predict(front, parents[new], shares[new], _SLACK * spacing, snap=snap)
