@@ -50,7 +50,7 @@ def auto(run: Run, options: Options) -> Points | None:
     for search in range(_SEARCHES):
         if options.global_search:
             explorer.survey(broken=gaps.any_missed, fruitful=search > 0)
-        if not explorer.follow_leads(gaps, spacing):
+        if not (explorer.follow_leads(gaps, spacing) or front.shrunk):
             break
         push_ends(front)
         spacing = outline(front, gaps)

@@ -49,7 +49,7 @@ def first_ends(front: Front, sample: Points, reach: float = 0.5) -> None:
         weights = np.concatenate([weights, end_weights(m, 1e-9)])
         starts = _best(front, nearer, weights)
         # An objective that is stuck at its least may yet rise, from other starts.
-        flat = np.flatnonzero(front.widths < 1e-6)[:2].repeat(_EXTRA_STARTS)
+        flat = np.flatnonzero(front.flat)[:2].repeat(_EXTRA_STARTS)
         if len(flat) < m * _EXTRA_STARTS:
             starts = Points.join([starts, sample[run.rng.integers(len(sample), size=len(flat))]])
             weights = np.concatenate(
@@ -64,7 +64,7 @@ def first_ends(front: Front, sample: Points, reach: float = 0.5) -> None:
 def _head_for_ideal(front: Front, points: Points) -> None:
     """From the points where a stuck objective has its largest share, lower all in proportion."""
     heights = np.maximum(front.scaled(points) - front.ideal, 0.0)
-    shares = heights[:, front.widths < 1e-6] / (heights.sum(axis=1, keepdims=True) + 1e-12)
+    shares = heights[:, front.flat] / (heights.sum(axis=1, keepdims=True) + 1e-12)
     starts = points[np.unique(np.argsort(-shares, axis=0)[:2])]
     goal = towards_ideal(front, front.scaled(starts), 0.1)
     front.solve(front.afresh(starts, goal), rough(front.run))

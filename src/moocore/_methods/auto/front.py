@@ -16,6 +16,7 @@ from ..local import Goal, Settings, descend
 # A point that buys less than this with a unit of another objective is dropped.
 _STEEPEST_TRADE = 1e-6
 _SAME = 1e-7
+_FLAT = 1e-6
 _ROUGH_TOL = 1e-4
 _MOST_PARENTS = 4
 
@@ -75,9 +76,18 @@ class Front:
         return high - low
 
     @property
+    def flat(self) -> Mask:
+        """The objectives that hardly vary."""
+        return self.widths < _FLAT
+
+    @property
     def collapsed(self) -> bool:
-        """Whether some objective hardly varies."""
-        return bool(self.widths.min() < 1e-6)
+        return bool(self.flat.any())
+
+    @property
+    def shrunk(self) -> bool:
+        """Whether the ends that gave some objective its scale have since been beaten by far."""
+        return any(_FLAT < width < 0.5 for width in self.widths)
 
     def affords(self, evaluations: int) -> bool:
         return evaluations <= self.run.evaluator.remaining - self.spare
