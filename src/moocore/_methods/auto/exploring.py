@@ -20,6 +20,7 @@ from .prediction import towards_ideal
 
 _GRAFTS = 16
 _RESTARTS = 12
+_CROSSES = 32
 _RECORD = 1e-4  # a lead that lowers the ideal point by this much is followed, however near it is
 _FEW_VARIABLES = 4
 
@@ -63,6 +64,8 @@ class Explorer:
             inner = farthest_first(front.U, front.U[ends], 1, -1.0)[0]
             merit = sum_merit(front, front.points[ends])
             scan(front, merit, np.arange(len(ends)), Z[ends] - Z[inner], 16)
+        if front.hollow:
+            self._cross_rims()
         if not (broken or self.rugged or run.evaluator.layout.size > front.m):
             return
         # Variables that change along the front are the likeliest to lead to more of it.
@@ -75,6 +78,16 @@ class Explorer:
             evolve(run, front.points, self.sample, effort, spare=front.spare)
         if run.evaluator.layout.size > front.m:
             self._restart()
+
+    def _cross_rims(self) -> None:
+        """Mix the variables of points on different rims. Their means may stay on the rim."""
+        front, rng = self.front, self.run.rng
+        if not front.affords(_CROSSES):
+            return
+        pairs = rng.integers(len(front), size=(8 * _CROSSES, 2))
+        depths = (front.U[pairs].mean(axis=1) - front.ideal).min(axis=1)
+        first, second = front.points.Z[pairs[np.argsort(-depths)[:_CROSSES]].T]
+        self.run.evaluator.points(np.where(rng.random(first.shape) < 0.5, first, second))
 
     def _restart(self) -> None:
         """Descend from new places. Constraints make basins that no line through the front meets."""

@@ -17,6 +17,7 @@ from ..local import Goal, Settings, descend
 _STEEPEST_TRADE = 1e-6
 _SAME = 1e-7
 _FLAT = 1e-6
+_INSIDE = 0.05  # above the least of every objective
 _ROUGH_TOL = 1e-4
 _MOST_PARENTS = 4
 
@@ -88,6 +89,11 @@ class Front:
     def shrunk(self) -> bool:
         """Whether the ends that gave some objective its scale have since been beaten by far."""
         return any(_FLAT < width < 0.5 for width in self.widths)
+
+    @property
+    def hollow(self) -> bool:
+        """Whether a surface is all rim. Beyond three objectives, any outline may be."""
+        return self.m == 3 and not (self.U - self.ideal > _INSIDE).all(axis=1).any()
 
     def affords(self, evaluations: int) -> bool:
         return evaluations <= self.run.evaluator.remaining - self.spare
