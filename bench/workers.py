@@ -1,7 +1,8 @@
 """What workers gain: python -m bench.workers [--only NAME]
 
 Each figure is the time of the default method on one worker, over its time on several, for the
-same seeded run. Starting the workers is included. "processes" needs two idle cores.
+same seeded run. The first parallel solve includes starting the workers, and a second finds them
+running. "processes" needs two idle cores.
 """
 
 import argparse
@@ -20,18 +21,15 @@ class Figure:
     description: str
     evaluations: int
     serial_seconds: float
-    parallel_seconds: float
+    first_seconds: float
+    second_seconds: float
     target: float
-
-    @property
-    def speedup(self):
-        return self.serial_seconds / self.parallel_seconds
 
     def __str__(self):
         return (
-            f"{self.description}: {self.evaluations} evaluations, {self.serial_seconds:.1f} s "
-            f"against {self.parallel_seconds:.1f} s, {self.speedup:.2f} times faster "
-            f"(target {self.target:g})"
+            f"{self.description}: {self.evaluations} evaluations, {self.serial_seconds:.1f} s on "
+            f"one worker; {self.serial_seconds / self.first_seconds:.2f} times faster at first, "
+            f"then {self.serial_seconds / self.second_seconds:.2f} (target {self.target:g})"
         )
 
 
@@ -49,7 +47,7 @@ def two_valleys(x, delay):
 
 def _compare(description, delay, n, workers, target, **arguments):
     results, seconds = [], []
-    for each in (1, workers):
+    for each in (1, workers, workers):
         began = time.perf_counter()
         results.append(
             moocore.minimize(
@@ -57,7 +55,7 @@ def _compare(description, delay, n, workers, target, **arguments):
             )
         )
         seconds.append(time.perf_counter() - began)
-    if not np.array_equal(results[0].X, results[1].X):
+    if not all(np.array_equal(results[0].X, result.X) for result in results):
         raise AssertionError("the result depends on the workers")
     return Figure(description, results[0].nfev, *seconds, target)
 

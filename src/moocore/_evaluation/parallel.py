@@ -14,6 +14,7 @@ from .remote import Parcel, Reply, run_piece
 from .serial import PIECE_SECONDS, Listener, Pace
 
 _SHORTEST_PIECE = 1e-3  # seconds of work that repay sending it
+_STEADY_PIECE = 0.25
 _WAKE_SECONDS = 0.2  # on some systems Ctrl-C cannot break into a wait
 _ROW_BLOCK = 4  # BLAS rounds the rows left over from its blocks differently
 
@@ -132,9 +133,15 @@ class _Batch:
             return left if left <= size + 1 else size  # NumPy rounds a lone row differently too
         if self._singly:
             return 1
-        # Pieces shrink towards the end of the batch, so that the workers finish together.
-        size = max(math.ceil(left / (2 * capacity)), self._pace.points_in(_SHORTEST_PIECE))
-        return min(size, self._pace.points_in(PIECE_SECONDS), left)
+        # The workers should finish together: by equal shares if the points take equal times, and
+        # otherwise by pieces that shrink towards the end of the batch.
+        if self._pace.steady:
+            shares = capacity - (len(self._pieces) + len(self.running)) % capacity
+            seconds = _STEADY_PIECE
+        else:
+            shares, seconds = 2 * capacity, PIECE_SECONDS
+        size = max(math.ceil(left / shares), self._pace.points_in(_SHORTEST_PIECE))
+        return min(size, self._pace.points_in(seconds), left)
 
     def _send(self, rows: slice, parcel: Parcel) -> None:
         seconds = self._deadline - time.monotonic()

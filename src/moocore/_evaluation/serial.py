@@ -13,6 +13,7 @@ Listener = Callable[[Task, np.ndarray, Floats], None]
 
 PIECE_SECONDS = 0.1  # short enough for Ctrl-C, max_time and a progress bar
 _GROWTH = 8
+_STEADY = 0.1
 
 
 class Runner(Protocol):
@@ -28,9 +29,16 @@ class Pace:
     def __init__(self) -> None:
         self.seconds = PIECE_SECONDS
         self._most = 1
+        self._variation = 1.0  # a running mean of the relative change from piece to piece
+
+    @property
+    def steady(self) -> bool:
+        return self._variation < _STEADY
 
     def note(self, points: int, seconds: float) -> None:
-        self.seconds = max(seconds / max(points, 1), 1e-9)
+        before, self.seconds = self.seconds, max(seconds / max(points, 1), 1e-9)
+        change = abs(self.seconds - before) / max(self.seconds, before)
+        self._variation += (change - self._variation) / 4
         self._most = max(self._most, _GROWTH * points)
 
     def points_in(self, seconds: float) -> int:
