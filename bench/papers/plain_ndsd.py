@@ -74,7 +74,7 @@ def jos1_jacobian(x):
     return np.array([x, x - 2]) * (2 / len(x))
 
 
-def race(name="JOS1", n_starts=100, clock=time.perf_counter, repeats=7):
+def race(name="JOS1", n_starts=100, clock=time.perf_counter, repeats=21):
     """Best seconds of the plain versions and of `minimize`, at n = 30 from the same starts.
 
     The keys are "plain" (the algorithm that `minimize` runs), "plain paper" (the leaner printed
@@ -92,9 +92,9 @@ def race(name="JOS1", n_starts=100, clock=time.perf_counter, repeats=7):
         ),
         "per point": lambda: moocore.minimize(fun, starts, jac=jac, **common),
     }
-    return {
-        label: min(_timed(run, clock) for _ in range(repeats)) for label, run in runners.items()
-    }
+    # They take turns, so that a slow spell of the machine falls on all.
+    turns = [[_timed(run, clock) for run in runners.values()] for _ in range(repeats)]
+    return dict(zip(runners, np.min(turns, axis=0), strict=True))
 
 
 def _functions(name):

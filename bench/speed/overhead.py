@@ -64,7 +64,7 @@ def report(arguments):
         bounds = moocore.problems.get(name).bounds
         fun = ten_microseconds(formula, len(bounds))
         for method in methods:
-            repeats = 9 if method == "auto" else 3
+            repeats = 31 if method == "auto" else 3
             nfev, solve, loop = measure(fun, bounds, method, arguments.seed, repeats)
             times = [f"{1e6 * loop / nfev:.1f}", milliseconds(loop), milliseconds(solve)]
             ratio = marked(f"{solve / loop:.2f}", solve <= TARGET * loop)
