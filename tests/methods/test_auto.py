@@ -79,6 +79,12 @@ def test_surfaces_and_degenerate_fronts_are_covered(name):
     assert share_of_even(result.F, problem) > 0.99
 
 
+@pytest.mark.parametrize("seed", [306, 310, 313])
+def test_the_inside_is_found_when_nearly_every_point_maps_to_the_rim(seed):
+    problem = suite.problem("DTLZ4")
+    assert share_of_even(moocore.minimize(problem, seed=seed).F, problem) > 0.99
+
+
 @pytest.mark.parametrize(
     ("shape", "n_obj"), [("DTLZ1", 2), ("DTLZ3", 2), ("ZDT4", 2), ("DTLZ1", 3), ("ZDT4", 3)]
 )
