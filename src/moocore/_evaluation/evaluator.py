@@ -298,7 +298,8 @@ class Evaluator:
 
     def _repair(self, J: Floats, X: Floats, V: Floats) -> None:
         """Make infinite slopes very steep, and replace undefined ones by differences."""
-        np.copyto(J, np.sign(J) * _STEEPEST * self.sizes[:, None], where=np.isinf(J))
+        infinite = np.unravel_index(np.flatnonzero(np.isinf(J)), J.shape)
+        J[infinite] = np.sign(J[infinite]) * _STEEPEST * self.sizes[infinite[1]]
         undefined = np.isnan(J)
         if undefined.any():
             rows = np.flatnonzero(undefined.any(axis=(0, 2)))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, Indices
 from .._points import Points
 from .._pointsets.unchecked import nondominated_mask, thin_by_crowding
 
@@ -40,27 +40,37 @@ class History:
 
     def best(self) -> Points | None:
         """The feasible nondominated points, or else the least-violating one, or else None."""
-        groups = self._examined[::-1]  # of two copies the first is kept: let it be the newest
-        if self._evaluated:
-            Z, V = (np.concatenate(arrays) for arrays in zip(*self._evaluated, strict=True))
-            groups.append(Points.unexamined(Z, V, self._m))
-        if not groups:
+        points = self._sort_out()
+        return points[np.arange(len(points))] if points else None
+
+    def _sort_out(self) -> Points | None:
+        examined = self._examined[::-1]  # of two copies the first is kept: let it be the newest
+        batches = [(points.Z, points.V) for points in examined] + self._evaluated
+        if not batches:
             return None
-        points = Points.join(groups)
-        violation = self._violation(points.V)
-        if (violation <= self._feasible).any():
-            points = points[violation <= self._feasible]
-            points = points[nondominated_mask(points.F)]
-        elif np.isfinite(violation).any():
-            points = points[np.array([violation.argmin()])]
-        else:
-            points = points[:0]
-        if len(points) > self._capacity:
-            points = points[thin_by_crowding(points.F, self._capacity)]
+        Z, V = (np.concatenate(arrays) for arrays in zip(*batches, strict=True))
+        points = Points.unexamined(Z, V, self._m)
+        if examined:
+            known = slice(sum(map(len, examined)))
+            np.concatenate([p.stationarity for p in examined], out=points.stationarity[known])
+            np.concatenate([p.weights for p in examined], out=points.weights[known])
+        points = points[self._best_rows(V)]
         self._evaluated, self._examined, self._pending_floats = [], [points], 0
-        return points[np.arange(len(points))] if len(points) else None
+        return points
+
+    def _best_rows(self, V: Floats) -> Indices:
+        violation = self._violation(V)
+        rows = np.flatnonzero(violation <= self._feasible)
+        if len(rows) == 0:
+            return np.array([violation.argmin()]) if np.isfinite(violation).any() else rows
+        F = V[:, : self._m].take(rows, 0)
+        front = nondominated_mask(F)
+        rows = rows[front]
+        if len(rows) > self._capacity:
+            rows = rows[thin_by_crowding(F[front], self._capacity)]
+        return rows
 
     def _count(self, floats: int) -> None:
         self._pending_floats += floats
         if self._pending_floats > _PENDING_FLOATS:
-            self.best()
+            self._sort_out()

@@ -19,9 +19,9 @@ def limited_pairs(run: Run) -> int:
     return 0 if dense else _PAIRS
 
 
-def blank_memory(run: Run, count: int) -> Floats:
-    """Curvature for points that have none yet."""
-    return np.zeros((count, memory_width(run.evaluator.variables.n, limited_pairs(run))))
+def blank_memory(run: Run, count: int, learn: bool = True) -> Floats:
+    """Curvature for points that have none yet. If they will not `learn`, it is only a scale."""
+    return np.zeros((count, memory_width(run.evaluator.variables.n, limited_pairs(run), learn)))
 
 
 class Store:

@@ -71,9 +71,9 @@ class Settings(NamedTuple):
     is within `polish`.
 
     A share `stragglers` of the points is given up once it has had several times as many rounds as
-    the rest. Without `learn`, B stays as given. The rest are the constants of
-    MOSQP: k, b and eps shape the low-order penalty, its weight starts at pi and grows by M, and a
-    line search shortens by A or more until Armijo's test with sigma holds.
+    the rest. Without `learn`, B stays a multiple of I. The rest are the constants of MOSQP: k, b
+    and eps shape the low-order penalty, its weight starts at pi and grows by M, and a line search
+    shortens by A or more until Armijo's test with sigma holds.
     """
 
     tol: float
@@ -122,7 +122,7 @@ def descend(
         return True
     evaluator = run.evaluator
     if memory is None:
-        memory = blank_memory(run, len(points))
+        memory = blank_memory(run, len(points), settings.learn)
     stalled = _iterate(run, points, goal, settings, memory, spare)
     if stalled is None:
         return False

@@ -69,7 +69,7 @@ def spread(run: Run, options: Options, merit: Merit, points: Points, front: Poin
     found, last = points, points[thin(points.F, run.n_points)]
     for _ in range(options.spread_rounds * (1 if len(front) else 2)):
         last = last[np.repeat(np.arange(len(last)), m)]
-        memory = blank_memory(run, len(last))
+        memory = blank_memory(run, len(last), settings.learn)
         memory[:, 0] = _random_curvatures(run, len(last))
         descend(run, last, Goal.weighted(np.tile(np.eye(m), (len(last) // m, 1))), settings, memory)
         if merit == Merit.L1:

@@ -9,7 +9,7 @@ class Merit(IntEnum):
     LOW_ORDER = 2
     INSIDE = 3
 
-def memory_width(n: int, pairs: int) -> int: ...
+def memory_width(n: int, pairs: int, learn: bool = True) -> int: ...
 
 class Population:
     def __init__(

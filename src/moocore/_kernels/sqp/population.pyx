@@ -15,9 +15,10 @@ cnp.import_array()
 cdef double THREADED_WORK = 2e5  # flops in a round that repay waking other threads
 
 
-def memory_width(n, pairs):
-    """A row of memory is sigma, a count of updates, and a matrix or pairs of steps and changes."""
-    return 2 + n * (2 * pairs or n)
+def memory_width(n, pairs, learn=True):
+    """A row of memory is sigma, a count of updates, and, for a point that learns, a matrix or
+    pairs of steps and changes."""
+    return 2 + n * (2 * pairs or n) if learn else 2
 
 
 cdef class Population:
@@ -29,7 +30,8 @@ cdef class Population:
     def __cinit__(self, points, goal, memory, frame, Settings settings, int threads):
         cdef Matrix Z = matrix(points.Z), V = matrix(points.V), weights = matrix(points.weights)
         cdef Py_ssize_t i, count = Z.rows, n = Z.columns, m = weights.columns
-        cdef Py_ssize_t size = len(frame.scale), width = memory_width(n, frame.pairs)
+        cdef Py_ssize_t size = len(frame.scale)
+        cdef Py_ssize_t width = memory_width(n, frame.pairs, settings.learn)
         if not (
             min(count, n, m, threads) > 0
             and 0 <= frame.p <= size - m
@@ -60,6 +62,8 @@ cdef class Population:
             point.w, point.a, point.r = w + i * m, a + i * m, r + i * m
             point.stationarity, point.weights = stationarity + i, weights.data + i * m
             point.memory = curvature + i * width
+            if not settings.learn:
+                point.memory[1] = 0
             point.phase = UNEXAMINED if point.v[0] == point.v[0] else DONE
             point.reach, point.eps, point.pi = reach[i], settings.eps, settings.pi
             point.funnel, point.least_residual = 0.1, INFINITY
