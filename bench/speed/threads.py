@@ -4,6 +4,7 @@ from ._markdown import marked, milliseconds, table
 from ._timing import solve_apart
 
 TARGET = 1.6
+TURNS = 3
 SOLVES = (
     ("Quadratic(n_var=100,condition=100,seed=1)", 200),
     ("DTLZ2(n_var=100)+tilt1", 1000),
@@ -15,15 +16,17 @@ def report(arguments):
     lines = []
     for name, n_points in [("DTLZ2", 100)] if arguments.smoke else SOLVES:
         settings = {"method": "mosqp", "n_points": n_points, "seed": arguments.seed}
-        one, two = (solve_apart(name, threads, **settings) for threads in (1, 2))
-        if one["digest"] != two["digest"]:
+        turns = 1 if arguments.smoke else TURNS
+        runs = [solve_apart(name, threads, **settings) for threads in (1, 2) * turns]
+        if len({run["digest"] for run in runs}) > 1:
             raise SystemExit(f"the result on {name} depends on the number of threads")
-        ratio = one["seconds"] / two["seconds"]
-        times = [milliseconds(run["seconds"]) for run in (one, two)]
-        lines.append([name, n_points, *times, marked(f"{ratio:.2f}", ratio >= TARGET)])
+        one, two = (min(run["seconds"] for run in runs[first::2]) for first in (0, 1))
+        ratio = marked(f"{one / two:.2f}", one / two >= TARGET)
+        lines.append([name, n_points, milliseconds(one), milliseconds(two), ratio])
     return [
         "## Threads",
         "MOSQP with Jacobians. The problem's own functions run on one thread throughout, and both "
-        f"runs give the same points. The target is a ratio of at least {TARGET}.",
+        f"runs give the same points. They take turns, and each time is the best of {TURNS}. "
+        f"The target is a ratio of at least {TARGET}.",
         table(["Problem", "Points", "One thread, ms", "Two threads, ms", "Ratio"], lines),
     ]
