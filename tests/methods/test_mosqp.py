@@ -47,6 +47,13 @@ def test_the_front_is_feasible_stationary_and_full(name, seed, copy, jacobians):
     assert share >= 0.97
 
 
+@pytest.mark.parametrize("method", ["mosqp", "mosqp-l1"])
+def test_the_front_is_refilled_when_every_start_slides_to_a_corner(method):
+    result = moocore.minimize(suite.problem("DTLZ2(n_var=200)+shift1"), method=method, seed=0)
+    share = suite.normalised_hypervolume(result.F, library_front("DTLZ2")) / best_volume("DTLZ2")
+    assert share >= 0.97
+
+
 def solve_tnk(method="mosqp", **options):
     problem = moocore.problems.get("TNK")
     return moocore.minimize(problem, method=method, n_points=20, seed=0, options=options)

@@ -79,7 +79,10 @@ def spread(run: Run, options: Options, merit: Merit, points: Points, front: Poin
             last = last[evaluator.feasible(last.V)]
         found = Points.join([found, last])
         last = _most_novel(last, front, run.n_points)
-    return _most_novel(found, front, run.n_points)
+    found = _most_novel(found, front, run.n_points)
+    if len(front) > 1 and 2 * len(found) < run.n_points:
+        found = _most_novel(Points.join([found, _between(run, front)]), front, run.n_points)
+    return found
 
 
 def refine(run: Run, options: Options, merit: Merit, points: Points) -> None:
@@ -101,6 +104,16 @@ def _settings(run: Run, options: Options, merit: Merit) -> Settings:
 def _random_curvatures(run: Run, count: int) -> Floats:
     """B = I would send every point to the same few places, so each takes its own multiple."""
     return np.exp2(run.rng.uniform(-3, 5, count))
+
+
+def _between(run: Run, front: Points) -> Points:
+    """Feasible blends of the front's points. Descent cannot leave a corner that has no slope."""
+    count, m, variables = run.n_points, run.evaluator.layout.m, run.evaluator.variables
+    parents = front.Z[run.rng.integers(len(front), size=(count, m))]
+    Z = np.einsum("pk,pkn->pn", run.rng.dirichlet(np.ones(m), count), parents)
+    points = run.evaluator.points(np.clip(Z, variables.lower, variables.upper))
+    restore(run, points, max_iter=8)
+    return points[run.evaluator.feasible(points.V)]
 
 
 def _with_violation(run: Run, points: Points) -> Floats:
