@@ -102,6 +102,12 @@ def test_turned_ripples_are_escaped_by_hopping():
     assert share_of_even(moocore.minimize(problem, seed=0).F, problem) > 0.99
 
 
+@pytest.mark.parametrize("seed", [11, 19, 20])
+def test_a_small_basin_just_beyond_an_end_is_found(seed):
+    F = moocore.minimize(suite.problem("MOP5"), seed=seed).F
+    assert F[:, 0].min() < 1e-3  # the nearest local minimum is 1.23
+
+
 def test_the_global_search_can_be_turned_off():
     smooth, rippled = suite.problem("ZDT1"), suite.rippled("DTLZ3", 2, seed=105)
     local = {"seed": 0, "options": {"global_search": False}}

@@ -21,6 +21,7 @@ from .prediction import towards_ideal
 _GRAFTS = 16
 _RESTARTS = 12
 _CROSSES = 32
+_SHAKES = 64
 _RECORD = 1e-4  # a lead that lowers the ideal point by this much is followed, however near it is
 _FEW_VARIABLES = 4
 
@@ -73,6 +74,8 @@ class Explorer:
         lines = np.argsort(-priority)[:PROBE_LINES]
         merit = sum_merit(front, front.points[rows])
         scan(front, merit, lines // n, lines % n, coarse_samples(len(lines)))
+        if fruitful and self.rugged and n <= _FEW_VARIABLES:
+            self._shake_ends()
         if broken or (self.rugged and n <= _FEW_VARIABLES):
             effort = SEARCH._replace(patience=12) if fruitful and n <= _FEW_VARIABLES else SEARCH
             evolve(run, front.points, self.sample, effort, spare=front.spare)
@@ -88,6 +91,14 @@ class Explorer:
         depths = (front.U[pairs].mean(axis=1) - front.ideal).min(axis=1)
         first, second = front.points.Z[pairs[np.argsort(-depths)[:_CROSSES]].T]
         self.run.evaluator.points(np.where(rng.random(first.shape) < 0.5, first, second))
+
+    def _shake_ends(self) -> None:
+        """Sample around each end at many distances. Whole-range scans step over a near basin."""
+        front, rng, variables = self.front, self.run.rng, self.run.evaluator.variables
+        Z = front.points.Z[np.unique(front.U.argmin(axis=0))].repeat(_SHAKES, axis=0)
+        if front.affords(len(Z)):
+            Z += rng.standard_normal(Z.shape) * 10 ** rng.uniform(-2.2, -1, (len(Z), 1))
+            self.run.evaluator.points(np.clip(Z, variables.lower, variables.upper))
 
     def _restart(self) -> None:
         """Descend from new places. Constraints make basins that no line through the front meets."""
