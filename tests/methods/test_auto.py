@@ -87,6 +87,12 @@ def test_the_inside_is_found_when_nearly_every_point_maps_to_the_rim(seed):
     assert share_of_even(F, problem) > 0.97  # the rim alone has 0.87
 
 
+def test_the_rim_is_reached_where_the_pareto_set_winds():
+    problem = suite.problem("UF8")
+    shares = [share_of_even(moocore.minimize(problem, seed=s).F, problem) for s in (3, 19, 22)]
+    assert np.mean(shares) > 0.985
+
+
 @pytest.mark.parametrize(
     ("shape", "n_obj"), [("DTLZ1", 2), ("DTLZ3", 2), ("ZDT4", 2), ("DTLZ1", 3), ("ZDT4", 3)]
 )

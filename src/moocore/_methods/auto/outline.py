@@ -9,7 +9,8 @@ from .mesh import Mesh, connect
 from .prediction import predict
 
 _LEVELS = 14
-_WIDENINGS = 3
+_WIDENINGS = 4  # one fewer beyond three objectives, where every step seems to reach new ground
+_GROWTH = 0.2  # of an edge; where the Pareto set winds, an outward step gains little more
 _OUTWARD_STEPS = 12
 _SURFACE_SPACING = 0.35
 
@@ -19,7 +20,7 @@ def outline(front: Front, gaps: Gaps) -> float:
     run = front.run
     # A prediction's error falls with the square of this, so more points repay a finer outline.
     segments = max(1.6 * np.sqrt(run.n_points), 8)
-    spacing, widenings = np.inf, _WIDENINGS
+    spacing, widenings = np.inf, _WIDENINGS - (front.m > 3)
     for _ in range(_LEVELS):
         mesh, outward = connect(front.U), []
         most = int(min(4 * segments, run.evaluator.remaining - run.n_points))
@@ -36,7 +37,7 @@ def outline(front: Front, gaps: Gaps) -> float:
         if reached is None:
             break
         if outward:
-            grew = (nearest(reached, known)[1] > 0.4 * mesh.typical_length).any()
+            grew = (nearest(reached, known)[1] > _GROWTH * mesh.typical_length).any()
             widenings = widenings - 1 if grew else 0
     if mesh.path is None and len(mesh.lengths):
         return max(spacing, mesh.typical_length / 2)
