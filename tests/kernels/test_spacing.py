@@ -43,6 +43,17 @@ def test_farthest_first(clouds, count, closest):
     np.testing.assert_allclose(distances, expected_distances)
 
 
+@pytest.mark.parametrize(("size", "m"), [(64, 1), (65, 2), (700, 3), (1000, 5)])
+def test_farthest_first_among_many_ordered_candidates(size, m):
+    candidates = np.random.default_rng(size).random((size, m))
+    candidates = candidates[candidates[:, 0].argsort()]
+    rows, distances = farthest_first(candidates, candidates[:1], size, 0)
+    assert len(rows) == size - 1
+    gaps = np.minimum.accumulate(cdist(candidates[[0, *rows[:-1]]], candidates))
+    assert (rows == gaps.argmax(axis=1)).all()
+    np.testing.assert_allclose(distances, gaps.max(axis=1))
+
+
 def test_farthest_first_from_nothing_skips_duplicates():
     candidates = np.array([[0.0], [0.0], [1.0], [3.0], [3.0]])
     rows, distances = farthest_first(candidates, np.empty((0, 1)), 5, 0)
@@ -62,6 +73,13 @@ def test_neighbours(clouds, most):
         near[i] = found[:most]
     mutual = [(i, j) for i in rows for j in near[i] if i < j and i in near[j]]
     assert list(zip(*neighbours(points, rows, most), strict=True)) == mutual
+
+
+def test_a_large_grid_has_only_its_sides_and_diagonals():
+    grid = np.array([(x, y, 0) for x in range(50) for y in range(50)], dtype=float)
+    a, b = neighbours(grid, np.arange(2500), 12)
+    assert np.abs(grid[a] - grid[b]).max() == 1
+    assert len(a) == 2 * 50 * 49 + 2 * 49 * 49
 
 
 def test_the_centre_of_a_grid_neighbours_the_eight_points_around_it():

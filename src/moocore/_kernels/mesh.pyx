@@ -11,13 +11,15 @@ from .vectors cimport squared_distance
 cnp.import_array()
 
 cdef double LENIENCE = 1.1  # keeps the diagonals of a square, which a strict test leaves to chance
+cdef Py_ssize_t CROWD = 256
 
 
 def neighbours(points, rows, Py_ssize_t most):
     """The pairs a < b among the increasing `rows` that are each other's neighbours.
 
     A point has up to `most` neighbours, taken nearest first. As in Gabriel's graph, a point is no
-    neighbour if a nearer neighbour stands between them.
+    neighbour if a nearer neighbour stands between them. Of a large set only the nearest 128 to 256
+    are considered, because the lenience would let every far point through.
     """
     cdef Matrix given = matrix(points)
     cdef Py_ssize_t i, j, k, slot, pairs = 0, total = len(rows), m = given.columns
@@ -69,6 +71,8 @@ cdef inline void find_neighbours(
     for k in range(total):
         left[k], squares[k] = k, squared_distance(X + i * m, X + k * m, m)
     left[i], squares[i] = count, squares[count]
+    if count > CROWD:
+        count = keep_nearer(left, squares, count)
     for slot in range(most):
         found[slot], side = -1, INFINITY
         for k in range(count):
@@ -83,6 +87,29 @@ cdef inline void find_neighbours(
             squares[kept] = square
             kept += square <= LENIENCE * (side + squared_distance(X + j * m, X + left[k] * m, m))
         count = kept
+
+
+cdef Py_ssize_t keep_nearer(Py_ssize_t* left, double* squares, Py_ssize_t count) noexcept nogil:
+    """Bisect for a reach that holds from half a crowd to a whole one. Returns how many it holds."""
+    cdef Py_ssize_t k, inside, _, kept = 0
+    cdef double square, middle, too_short = 0, reach = 0
+    for k in range(count):
+        reach = max(reach, squares[k])
+    for _ in range(40):
+        inside, middle = 0, too_short + (reach - too_short) / 4
+        for k in range(count):
+            inside += squares[k] <= middle
+        if inside < CROWD // 2:
+            too_short = middle
+            continue
+        reach = middle
+        if inside <= CROWD:
+            break
+    for k in range(count):
+        left[kept], square = left[k], squares[k]
+        squares[kept] = square
+        kept += square <= reach
+    return kept
 
 
 def triangles(points, first, second):

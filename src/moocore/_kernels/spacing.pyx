@@ -54,50 +54,108 @@ cdef Py_ssize_t least(const double* values, Py_ssize_t total) noexcept nogil:
 
 def farthest_first(candidates, taken, Py_ssize_t count, double closest):
     """Choose up to `count` candidates, each the farthest from `taken` and from earlier choices,
-    while that distance exceeds `closest`. Returns their rows and those distances."""
+    while that distance exceeds `closest`. Returns their rows and those distances.
+
+    It is fastest when candidates in adjacent rows lie close together.
+    """
     cdef Matrix points = matrix(candidates), old = matrix(taken)
-    cdef Py_ssize_t k, best = 0, chosen = 0, total = points.rows, m = points.columns
+    cdef Py_ssize_t k, best, chosen = 0, total = points.rows, m = points.columns
     cdef Py_ssize_t* row
     cdef double* distance
-    cdef double* columns
-    cdef double* gaps
-    cdef double widest
+    cdef Blocks blocks
     if old.columns != m or m == 0:
         raise ValueError("taken must have the columns of candidates")
     count = max(min(count, total), 0)
     rows, distances = new_indices(count, &row), new_doubles(count, &distance)
     if count == 0:
         return rows, distances
-    _scratch = by_columns(points, &columns), new_doubles(2 * total, &gaps)
+    _scratch = in_blocks(points, &blocks)
     with nogil:
-        fill(gaps, INFINITY, total)
         for k in range(old.rows):
-            approach(columns, old.data + k * m, gaps, gaps + total, total, m)
+            approach(&blocks, old.data + k * m)
         while chosen < count:
-            widest = gaps[best]
-            for k in range(total):
-                if gaps[k] > widest:
-                    best, widest = k, gaps[k]
-            if not sqrt(widest) > closest:
+            best = farthest(&blocks)
+            if not sqrt(blocks.gaps[best]) > closest:
                 break
-            row[chosen], distance[chosen] = best, sqrt(widest)
+            row[chosen], distance[chosen] = best, sqrt(blocks.gaps[best])
             chosen += 1
-            approach(columns, points.data + best * m, gaps, gaps + total, total, m)
+            approach(&blocks, points.data + best * m)
     return rows[:chosen], distances[:chosen]
 
 
-cdef void approach(
-    const double* columns,
-    const double* point,
-    double* gaps,
-    double* squares,
-    Py_ssize_t total,
-    Py_ssize_t m,
-) noexcept nogil:
-    cdef Py_ssize_t k
-    measure(columns, point, squares, total, m)
-    for k in range(total):
-        gaps[k] = squares[k] if squares[k] < gaps[k] else gaps[k]
+cdef enum:
+    BLOCK = 64
+
+
+cdef struct Blocks:
+    # Runs of BLOCK points, each stored by columns, with its bounding box and its widest gap.
+    # A gap is the squared distance to the nearest choice.
+    Py_ssize_t total, m, count
+    double* columns
+    double* low
+    double* high
+    double* widest
+    double* gaps
+
+
+cdef object in_blocks(Matrix points, Blocks* blocks):
+    cdef Py_ssize_t block, first, size, i, k, total = points.rows, m = points.columns
+    cdef Py_ssize_t count = (total + BLOCK - 1) // BLOCK
+    cdef double value, low, high
+    blocks.total, blocks.m, blocks.count = total, m, count
+    memory = (
+        new_table(total, m, &blocks.columns), new_table(count, m, &blocks.low),
+        new_table(count, m, &blocks.high), new_doubles(count, &blocks.widest),
+        new_doubles(total, &blocks.gaps),
+    )
+    fill(blocks.gaps, INFINITY, total)
+    fill(blocks.widest, INFINITY, count)
+    for block in range(count):
+        first = block * BLOCK
+        size = min(<Py_ssize_t>BLOCK, total - first)
+        for i in range(m):
+            low, high = INFINITY, -INFINITY
+            for k in range(size):
+                value = blocks.columns[first * m + i * size + k] = points.data[(first + k) * m + i]
+                low, high = min(low, value), max(high, value)
+            blocks.low[block * m + i], blocks.high[block * m + i] = low, high
+    return memory
+
+
+cdef void approach(Blocks* blocks, const double* point) noexcept nogil:
+    """Narrow the gaps to a new choice, skipping the blocks that are too far away to change."""
+    cdef Py_ssize_t block, size, i, k, m = blocks.m
+    cdef double squares[BLOCK]
+    cdef double* gaps
+    cdef double outside, square, widest
+    for block in range(blocks.count):
+        square = 0
+        for i in range(m):
+            outside = min(max(point[i], blocks.low[block * m + i]), blocks.high[block * m + i])
+            square += (outside - point[i]) * (outside - point[i])
+        if square > blocks.widest[block]:
+            continue
+        size, widest = min(<Py_ssize_t>BLOCK, blocks.total - block * BLOCK), 0
+        gaps = blocks.gaps + block * BLOCK
+        measure(<const double*>blocks.columns + block * BLOCK * m, point, &squares[0], size, m)
+        for k in range(size):
+            gaps[k] = squares[k] if squares[k] < gaps[k] else gaps[k]
+            widest = gaps[k] if gaps[k] > widest else widest
+        blocks.widest[block] = widest
+
+
+cdef Py_ssize_t farthest(const Blocks* blocks) noexcept nogil:
+    cdef Py_ssize_t first = BLOCK * greatest(blocks.widest, blocks.count)
+    return first + greatest(blocks.gaps + first, min(<Py_ssize_t>BLOCK, blocks.total - first))
+
+
+cdef Py_ssize_t greatest(const double* values, Py_ssize_t total) noexcept nogil:
+    cdef Py_ssize_t k, best = 0
+    cdef double highest = values[0]
+    for k in range(1, total):
+        if values[k] > highest:
+            best, highest = k, values[k]
+    return best
 
 
 def nearest(queries, points):
