@@ -16,6 +16,7 @@ from scipy.optimize import LinearConstraint
 from two_bowls import Spy, assert_identical, bowls, bowls_jacobian, every_method, solve
 
 import moocore
+from moocore._journal.file import JournalFile
 from moocore._journal.fingerprint import fingerprint
 
 SAMPLE = Path(__file__).parent / "samples" / "version1.journal"
@@ -258,6 +259,18 @@ def test_a_forked_child_does_not_keep_the_lock(path):
     finally:
         children[0].kill()
         children[0].join()
+
+
+@needs_fork
+def test_a_child_that_has_yet_to_run_does_not_keep_the_lock(path):
+    journal = JournalFile(str(path))
+    journal.lock_and_read()
+    inherited = os.dup(journal._file.fileno())
+    journal.close()
+    try:
+        assert solve(journal=path).success
+    finally:
+        os.close(inherited)
 
 
 @needs_fork

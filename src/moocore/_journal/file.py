@@ -66,8 +66,11 @@ class JournalFile:
             ) from None
 
     def close(self) -> None:
-        with self._file, suppress(OSError):
-            os.fsync(self._file.fileno())
+        with self._file:
+            with suppress(OSError):
+                os.fsync(self._file.fileno())
+            with suppress(OSError):
+                self._unlock()
 
     def _lock(self) -> None:
         """The system frees the lock when the process ends, however it ends."""
@@ -80,6 +83,13 @@ class JournalFile:
             import fcntl
 
             fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+    def _unlock(self) -> None:
+        """Closing is not enough while a child, forked but not yet running, shares the file."""
+        if sys.platform != "win32":
+            import fcntl
+
+            fcntl.flock(self._file, fcntl.LOCK_UN)
 
 
 def _let_go() -> None:
