@@ -90,7 +90,7 @@ cdef inline void find_neighbours(
 
 
 cdef Py_ssize_t keep_nearer(Py_ssize_t* left, double* squares, Py_ssize_t count) noexcept nogil:
-    """Bisect for a reach that holds from half a crowd to a whole one. Returns how many it holds."""
+    """Search for a reach that holds from half a crowd to a whole one. Returns how many it holds."""
     cdef Py_ssize_t k, inside, _, kept = 0
     cdef double square, middle, too_short = 0, reach = 0
     for k in range(count):

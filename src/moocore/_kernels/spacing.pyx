@@ -4,7 +4,7 @@ cimport numpy as cnp
 from libc.math cimport INFINITY, sqrt
 
 from .arrays cimport Matrix, indices, matrix, new_array, new_doubles, new_indices, new_table, table
-from .vectors cimport fill
+from .vectors cimport fill, largest
 
 cnp.import_array()
 
@@ -127,7 +127,7 @@ cdef void approach(Blocks* blocks, const double* point) noexcept nogil:
     cdef Py_ssize_t block, size, i, k, m = blocks.m
     cdef double squares[BLOCK]
     cdef double* gaps
-    cdef double outside, square, widest
+    cdef double outside, square
     for block in range(blocks.count):
         square = 0
         for i in range(m):
@@ -135,13 +135,12 @@ cdef void approach(Blocks* blocks, const double* point) noexcept nogil:
             square += (outside - point[i]) * (outside - point[i])
         if square > blocks.widest[block]:
             continue
-        size, widest = min(<Py_ssize_t>BLOCK, blocks.total - block * BLOCK), 0
+        size = min(<Py_ssize_t>BLOCK, blocks.total - block * BLOCK)
         gaps = blocks.gaps + block * BLOCK
         measure(<const double*>blocks.columns + block * BLOCK * m, point, &squares[0], size, m)
         for k in range(size):
             gaps[k] = squares[k] if squares[k] < gaps[k] else gaps[k]
-            widest = gaps[k] if gaps[k] > widest else widest
-        blocks.widest[block] = widest
+        blocks.widest[block] = largest(gaps, size)
 
 
 cdef Py_ssize_t farthest(const Blocks* blocks) noexcept nogil:

@@ -74,10 +74,12 @@ class Explorer:
         lines = np.argsort(-priority)[:PROBE_LINES]
         merit = sum_merit(front, front.points[rows])
         scan(front, merit, lines // n, lines % n, coarse_samples(len(lines)))
-        if fruitful and self.rugged and n <= _FEW_VARIABLES:
+        small = n <= _FEW_VARIABLES
+        thorough = fruitful and small
+        if thorough and self.rugged:
             self._shake_ends()
-        if broken or (self.rugged and n <= _FEW_VARIABLES):
-            effort = SEARCH._replace(patience=12) if fruitful and n <= _FEW_VARIABLES else SEARCH
+        if broken or (self.rugged and small):
+            effort = SEARCH._replace(patience=12) if thorough else SEARCH
             evolve(run, front.points, self.sample, effort, spare=front.spare)
         if run.evaluator.layout.size > front.m:
             self._restart()

@@ -59,8 +59,10 @@ def _choose(places: Floats, taken: Floats, count: int) -> tuple[Indices, float]:
     """Even rows of `places`, apart from `taken`, and the distance between them."""
     rows, distances = farthest_first(places, taken, count, 1e-6)
     spacing = distances.min(initial=1.0)
-    if len(taken) == 0 and len(rows) > 2 and len(rows) * len(places) <= _RELAXATION_WORK:
-        relax(places, rows, spacing, int(min(4, _RELAXATION_WORK // (len(rows) * len(places)))))
+    if len(taken) == 0 and len(rows) > 2:
+        sweeps = int(min(4, _RELAXATION_WORK // (len(rows) * len(places))))
+        if sweeps:
+            relax(places, rows, spacing, sweeps)
     return np.unique(rows), spacing
 
 
