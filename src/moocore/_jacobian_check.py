@@ -8,11 +8,11 @@ import numpy as np
 
 from ._arguments import make_generator, merge_problem, read_problem
 from ._arrays import Floats
-from ._evaluation.calls import is_bare_failure
 from ._evaluation.differences import EPSILON
 from ._evaluation.evaluator import Evaluator
 from ._evaluation.history import History
 from ._evaluation.model import Model
+from ._evaluation.outputs import is_bare_failure
 from ._problem import Problem
 from ._report import names_or_numbers
 

@@ -9,20 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, Mask
 from .._kernels.pointwise import call_rows
 from .compiled import Compiled
+from .outputs import ABSENT, Output, OutputError, is_bare_failure
 
 Shape = tuple[int, ...]
 Shapes = tuple[tuple[Shape, ...], ...]
 
-ABSENT = np.empty(0)
+_UNTOLD = np.empty(0)  # a part that a bare failure says nothing about
 _KEYS = frozenset("FGH")
 _SKIPPING_ROWS = 256  # each skipped exception starts a new array of this many
-
-
-class OutputError(ValueError):
-    """The user's code returned something that cannot be read."""
 
 
 def whole(result: Any) -> tuple[Any, ...]:
@@ -31,8 +28,12 @@ def whole(result: Any) -> tuple[Any, ...]:
 
 def split_keys(result: Any) -> tuple[Any, ...]:
     """(F, G, H) from a mapping, or from F alone."""
-    if type(result) is np.ndarray or not isinstance(result, Mapping):
+    kind = type(result)
+    if (kind is np.ndarray and result.ndim) or kind is list or kind is tuple:
         return result, ABSENT, ABSENT
+    if kind is not dict and not isinstance(result, Mapping):
+        rest = _UNTOLD if is_bare_failure(result) else ABSENT
+        return result, rest, rest
     if "F" not in result or not _KEYS.issuperset(result):
         raise OutputError(
             f"a returned mapping needs the key 'F' and may have 'G' and 'H', not {list(result)}"
@@ -43,7 +44,9 @@ def split_keys(result: Any) -> tuple[Any, ...]:
 
 def split_pair(result: Any) -> tuple[Any, ...]:
     """(F, G, H) and then their Jacobians."""
-    if not isinstance(result, tuple | list) or len(result) != 2:
+    if not isinstance(result, (tuple, list)) or len(result) != 2:
+        if is_bare_failure(result):
+            return split_keys(result) * 2
         raise OutputError("with jac=True, fun must return a pair (values, Jacobian)")
     return split_keys(result[0]) + split_keys(result[1])
 
@@ -53,7 +56,8 @@ class Call:
     """A callable whose result `split` takes apart into arrays, named by `labels` in messages.
 
     In a journal their names are `keys`: "F", "G", "H" or "constraints[i]", after a "d" for
-    a Jacobian.
+    a Jacobian. `takes_bools` marks the values of a constraint that may be True or False. `names`
+    are those of the objectives and the variables, which labels on a result must not contradict.
     """
 
     function: Callable[..., Any]
@@ -61,6 +65,12 @@ class Call:
     split: Callable[[Any], tuple[Any, ...]]
     labels: tuple[str, ...]
     keys: tuple[str, ...]
+    takes_bools: Mask | bool = False
+    names: tuple[Sequence[str] | None, ...] = ()
+
+    def outputs(self) -> list[Output]:
+        parts = zip(self.labels, self.keys, strict=True)
+        return [Output(label, key, self.takes_bools, self.names) for label, key in parts]
 
 
 @dataclass(slots=True)
@@ -82,6 +92,7 @@ class Task:
 
     def __init__(self, calls: Sequence[Call], vectorized: bool, skip_errors: bool):
         self.calls = tuple(calls)
+        self._outputs = [call.outputs() for call in calls]
         self.name = "+".join(call.keys[0] for call in calls)
         self.calls_fun = self.name.startswith("F")
         self.vectorized, self.skip_errors = vectorized, skip_errors
@@ -121,7 +132,7 @@ class Task:
         elif shapes != self.shapes:
             for call, new_shapes, old_shapes in zip(self.calls, shapes, self.shapes, strict=True):
                 for label, new, old in zip(call.labels, new_shapes, old_shapes, strict=True):
-                    if new != old and not (math.prod(new) == math.prod(old) <= 1):
+                    if not _alike(new, old):
                         raise OutputError(_changed_shape(label, batch + new, batch + old))
 
     def fix_shapes(self, shapes: Shapes) -> None:
@@ -132,24 +143,26 @@ class Task:
     def first_row(self, x: np.ndarray) -> Floats | None:
         """Evaluate one point and learn the shapes from it, unless it is a bare failure."""
         arrays = []
-        for call in self.calls:
+        for call, outputs in zip(self.calls, self._outputs, strict=True):
             result = call.function(x.copy(), *call.args)
             if is_bare_failure(result):
                 return None
-            parts = zip(call.split(result), call.labels, strict=True)
-            arrays.append([_as_array(part, label, x.dtype.kind == "c") for part, label in parts])
+            parts = list(zip(call.split(result), outputs, strict=True))
+            if any(is_bare_failure(part) and out.key[0] != "d" for part, out in parts):
+                return None
+            arrays.append([out.read(part, x.dtype.kind == "c") for part, out in parts])
         self.fix_shapes(tuple(tuple(part.shape for part in parts) for parts in arrays))
         return np.concatenate([part.ravel() for parts in arrays for part in parts])
 
     def read_part(self, value: Any, call: int, part: int, imaginary: bool) -> Floats:
         """One array of one point, flattened: the general path behind the kernel's fast ones."""
         assert self.shapes is not None
-        label, shape = self.calls[call].labels[part], self.shapes[call][part]
-        if is_bare_failure(value):
+        output, shape = self._outputs[call][part], self.shapes[call][part]
+        if type(value) is not list and (value is _UNTOLD or is_bare_failure(value)):
             return np.full(math.prod(shape), np.nan)
-        array = _as_array(value, label, imaginary)
-        if array.shape != shape and not (array.size == math.prod(shape) <= 1):
-            raise OutputError(_changed_shape(label, array.shape, shape))
+        array = output.read(value, imaginary)
+        if array.shape != shape and not _alike(array.shape, shape):
+            raise OutputError(_changed_shape(output.label, array.shape, shape))
         return array.ravel()
 
     def _run_until_error(self, X: np.ndarray, deadline: float) -> Outcome:
@@ -180,14 +193,14 @@ class Task:
 
     def _run_batch(self, X: np.ndarray) -> Floats:
         arrays = []
-        for call in self.calls:
+        for call, outputs in zip(self.calls, self._outputs, strict=True):
             result = call.function(X.copy(), *call.args)
             if self._is_usual(result, X):
                 return np.array(result, order="C")
             if is_bare_failure(result):
                 return np.full((len(X), self.width), np.nan)
-            parts = zip(call.split(result), call.labels, strict=True)
-            arrays.append([_as_batch(part, label, X) for part, label in parts])
+            parts = zip(call.split(result), outputs, strict=True)
+            arrays.append([output.read_batch(part, X) for part, output in parts])
         shapes = tuple(tuple(part.shape[1:] for part in parts) for parts in arrays)
         self.agree_on_shapes(shapes, (len(X),))
         columns = [part.reshape(len(X), -1) for parts in arrays for part in parts if part.size]
@@ -205,43 +218,10 @@ class Task:
         )
 
 
-def is_bare_failure(result: Any) -> bool:
-    """A lone NaN or inf marks a failed point, whatever shape is usual."""
-    return isinstance(result, float | np.floating) and not math.isfinite(result)
+def _alike(new: Shape, old: Shape) -> bool:
+    """Whether two shapes hold the same numbers in the same order."""
+    return [k for k in new if k != 1] == [k for k in old if k != 1] or (0 in new and 0 in old)
 
 
 def _changed_shape(label: str, new: Shape, old: Shape) -> str:
     return f"{label} has shape {new} but had shape {old} before; return the same shape every time"
-
-
-def _as_array(value: Any, label: str, imaginary: bool) -> Floats:
-    """A copy, so that the user may reuse the buffer."""
-    if hasattr(value, "toarray"):
-        value = value.toarray()
-    try:
-        array = np.asarray(value)
-        if array.dtype.kind == "O" and None not in array:
-            array = array.astype(np.complex128 if imaginary else np.float64)
-    except (TypeError, ValueError) as error:
-        raise OutputError(f"{label} must be a rectangular array of numbers: {error}") from None
-    if imaginary and array.size:
-        if array.dtype.kind != "c":
-            raise OutputError(f"{label} is real at a complex point, so 'cs' cannot be used")
-        return np.where(np.isfinite(array.real), array.imag, np.nan).astype(np.float64, order="C")
-    if array.dtype.kind not in "fiub":
-        raise OutputError(f"{label} must hold real numbers, not {value!r:.80}")
-    return array.astype(np.float64, order="C")
-
-
-def _as_batch(value: Any, label: str, X: np.ndarray) -> Floats:
-    if value is ABSENT:
-        return np.empty((len(X), 0))
-    array = _as_array(value, label, X.dtype.kind == "c")
-    if array.shape == (0,):
-        return np.empty((len(X), 0))
-    if array.shape[:1] != (len(X),):
-        raise OutputError(
-            f"{label} has shape {array.shape} for {len(X)} points; with vectorized=True it needs "
-            f"one row per point, shape ({len(X)}, ...), as np.column_stack gives"
-        )
-    return array
