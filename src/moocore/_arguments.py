@@ -2,13 +2,14 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from . import _pymoo
+from ._by_name import order_maximize, order_variables, own_names
 from ._evaluation.compiled import adopt
 from ._evaluation.constraints import listed, read_constraints
 from ._evaluation.model import Model
@@ -21,6 +22,7 @@ def merge_problem(fun: Any, **given: Any) -> Problem:
     given["constraints"] = listed(given["constraints"])
     if isinstance(fun, Problem):
         base = fun
+        _keep_iterators(base)
     elif _pymoo.is_problem(fun):
         pointwise = callable(given["jac"]) or not all(hasattr(c, "A") for c in given["constraints"])
         base = _pymoo.as_problem(fun, pointwise=pointwise)
@@ -28,6 +30,8 @@ def merge_problem(fun: Any, **given: Any) -> Problem:
         base = Problem(fun)
     fields = {field.name: getattr(base, field.name) for field in dataclasses.fields(Problem)}
     given["constraints"] = (*listed(base.constraints), *given["constraints"])
+    if isinstance(given["x0"], Iterator):
+        given["x0"] = list(given["x0"])
     for name, value in given.items():
         default = value is None or (isinstance(value, tuple) and not value)
         if not (default or (value is False and name != "jac")):
@@ -43,7 +47,12 @@ def merge_problem(fun: Any, **given: Any) -> Problem:
         fields[name] = _read_names(fields[name], name)
     if not isinstance(fields["args"], tuple):
         fields["args"] = (fields["args"],)
-    fields["x0"] = _pymoo.points_of(fields["x0"])
+    # The problem's function expects the problem's order, whatever replaces its bounds or x0.
+    names = fields["variable_names"]
+    fields["bounds"], fields["x0"], fields["variable_names"] = order_variables(
+        fields["bounds"], fields["x0"], own_names(base.bounds, base.x0) if names is None else names
+    )
+    fields["maximize"] = order_maximize(fields["maximize"], fields["objective_names"])
     flags = np.asarray(fields["maximize"])
     if flags.ndim > 1 or flags.dtype.kind not in "biu" or ((flags != 0) & (flags != 1)).any():
         raise ValueError(f"maximize must be one bool or one per objective, not {flags.tolist()!r}")
@@ -54,9 +63,10 @@ def read_problem(
     problem: Problem, *, exact_starts: bool = False, skip_errors: bool = False
 ) -> tuple[Model, Variables]:
     constraints = read_constraints(problem.constraints)
-    columns = next((c.matrix.shape[1] for c in constraints if c.matrix is not None), None)
+    named = len(problem.variable_names or ()) or None
+    hint = next((c.matrix.shape[1] for c in constraints if c.matrix is not None), named)
     with np.errstate(all="ignore"):
-        variables = Variables(problem.bounds, problem.x0, columns, exact=exact_starts)
+        variables = Variables(problem.bounds, problem.x0, hint, exact=exact_starts)
     n = len(variables.lb)
     if problem.variable_names is not None and len(problem.variable_names) != n:
         raise ValueError(
@@ -77,11 +87,20 @@ def split_options(options: Any) -> tuple[Any, bool]:
     return own, choice == "skip"
 
 
+def _keep_iterators(problem: Problem) -> None:
+    """A generator can be read only once, so a second run would find no constraints in it."""
+    for name in ("x0", "bounds", "constraints", "variable_names", "objective_names"):
+        if isinstance(value := getattr(problem, name), Iterator):
+            object.__setattr__(problem, name, list(value))
+
+
 def _read_names(names: Any, argument: str) -> tuple[str, ...] | None:
     if names is None:
         return None
     if isinstance(names, str) or not isinstance(names, Iterable):
         raise TypeError(f"{argument} must be a list of names, not {names!r}")
+    if isinstance(names, set | frozenset) and len(names) > 1:
+        raise TypeError(f"{argument} is a set, which has no order; use a list")
     return tuple(map(str, names))
 
 
