@@ -8,6 +8,7 @@ import os
 import sys
 import traceback
 from collections.abc import Sequence
+from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import Any
 
@@ -82,7 +83,7 @@ def _parser() -> argparse.ArgumentParser:
 def _literal(text: str) -> Any:
     """The number, bool or other Python literal that `text` spells; otherwise the text."""
     try:
-        return ast.literal_eval(text.title() if text in ("true", "false") else text)
+        return ast.literal_eval(text.title() if text.lower() in ("true", "false") else text)
     except (SyntaxError, ValueError):
         return text
 
@@ -140,8 +141,8 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
         if not os.access(path if path.exists() else path.parent, os.W_OK):
             raise ValueError(f"--{flag} {path} cannot be written; choose another place")
     files = _given(arguments, ("out", "plot", "journal"))
-    model = Path(arguments.problem.rpartition(":")[0] or arguments.problem)
-    paths = [path.resolve() for path in (*files.values(), *[model] * (model.suffix == ".py"))]
+    model, _ = _split_problem(arguments.problem)
+    paths = [path.resolve() for path in (*files.values(), *([Path(model)] if model else []))]
     if len(set(paths)) < len(paths):
         raise ValueError("the model, --out, --plot and --journal must be different files")
     if arguments.plot is not None:
@@ -150,13 +151,23 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
         check_picture_format(arguments.plot)
 
 
+def _split_problem(text: str) -> tuple[str | None, str]:
+    """The file, if there is one, and the name of the problem."""
+    if _is_source(text):
+        return text, "problem"
+    file, colon, name = text.rpartition(":")
+    return file if colon else None, name
+
+
+def _is_source(file: str) -> bool:
+    return file.lower().endswith(".py")
+
+
 def _find_problem(arguments: argparse.Namespace) -> Any:
     sizes = _given(arguments, ("n_var", "n_obj"))
-    file, name = arguments.problem, "problem"
-    if not file.endswith(".py"):
-        file, colon, name = file.rpartition(":")
-        if not colon:
-            return problems.get(name, **sizes)
+    file, name = _split_problem(arguments.problem)
+    if file is None:
+        return problems.get(name, **sizes)
     if sizes:
         raise ValueError("--n-var and --n-obj apply only to the test problems")
     names = _run_file(Path(file))
@@ -171,7 +182,11 @@ def _find_problem(arguments: argparse.Namespace) -> Any:
 
 
 def _run_file(path: Path) -> dict[str, Any]:
-    spec = importlib.util.spec_from_file_location(_MODEL_MODULE, path.absolute())
+    # Left to itself, Python finds no loader for a suffix in capitals.
+    loader = (
+        SourceFileLoader(_MODEL_MODULE, str(path.absolute())) if _is_source(path.name) else None
+    )
+    spec = importlib.util.spec_from_file_location(_MODEL_MODULE, path.absolute(), loader=loader)
     if not path.is_file() or spec is None or spec.loader is None:
         raise ValueError(f"there is no Python file {path}; give the problem as FILE.py:NAME")
     sys.path.insert(0, str(path.absolute().parent))

@@ -85,6 +85,15 @@ def test_a_terminal_gets_a_progress_bar(capsys, monkeypatch):
     assert "evals" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("name", ["UPPER.PY", "UPPER.PY:problem"])
+def test_a_model_file_in_capitals(name, capsys):
+    Path("UPPER.PY").write_text(MODEL)
+    assert main(["solve", name, "--n-points", "5", "--option", "global_search=FALSE"]) == 0
+    assert "mass (min)" in capsys.readouterr().out
+    assert main(["solve", name, "--out", "UPPER.PY"]) == 2
+    assert Path("UPPER.PY").read_text() == MODEL
+
+
 def test_the_list_of_problems(capsys):
     assert main(["problems"]) == 0
     rows = [line.split() for line in capsys.readouterr().out.splitlines()[1:]]
