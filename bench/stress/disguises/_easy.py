@@ -38,7 +38,7 @@ def easy(rng, n, m, kind="bowls", limits=()):
         if ranges.max() < _NO_RANGE:
             return Easy(problem, (*features, "one point"), ends[:1], ideal, ideal + 1)
         if ranges.min() > _LEAST_RANGE:
-            U = _pareto_set(rng, problem, ends, ranges)
+            U = _pareto_set(problem, ends, ranges)
             return Easy(problem, features, U, ideal, problem.objectives.values(U).max(axis=0))
 
 
@@ -47,15 +47,14 @@ def direction(rng, n):
     return vector / np.linalg.norm(vector)
 
 
-def _pareto_set(rng, problem, ends, ranges):
+def _pareto_set(problem, ends, ranges):
     m = len(ends)
     picks = np.array([*combinations_with_replacement(range(m), _DIVISIONS[m])])
     shares = np.eye(m)[picks].mean(axis=1)
     U = problem.weighted_optima(shares / ranges)
-    if not (problem.is_linear or m == 2):
-        return U
     # Weights jump over flat stretches of a front, so blends of its ends are pushed onto it too.
-    blends = (shares if m == 2 else rng.dirichlet(np.ones(m), len(shares))) @ ends
+    # These are irregular, because a lattice falls in clumps on a front that is only a curve.
+    blends = (shares if m == 2 else np.random.default_rng(0).dirichlet([1] * m, len(U))) @ ends
     return np.r_[U, problem.goal_optima(problem.objectives.values(blends), ranges)]
 
 

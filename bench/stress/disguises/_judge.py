@@ -13,7 +13,10 @@ from ._problem import disguised
 CLOSE = 1e-3  # how far a point may be behind the front, or an objective short of its optimum
 WIDE_MARGIN = 0.1  # the gain in one objective, at no cost in the others, that condemns a point
 FEASIBLE = 1e-4  # in unit variables
-_UNEVEN, _SLACK = 2.5, 0.01  # a whole front misses at most this multiple of an even one's, and this
+_UNEVEN, _SLACK = (
+    1.5,
+    0.01,
+)  # a whole front may miss this multiple of what an even one may, and this
 _PLAINLY_BEHIND = 0.2  # the sample shows this much well enough
 
 
@@ -93,10 +96,9 @@ def judge(problem, result):
         verdict.behind, verdict.wasted = max(least.max(), 0), most[least >= 0].max(initial=0)
         verdict.violation = violation[result.converged].max()
     if len(feasible := F[violation <= FEASIBLE]):
-        count = min(problem.arguments.get("n_points", 100), len(front))
-        even = front[sampling.farthest_points(front, count)] if count < len(front) else front
+        reach = _even_reach(front, problem.arguments.get("n_points", 100))
         verdict.missed, verdict.short = _missed(front, feasible), feasible.min(axis=0).max()
-        verdict.may_miss = _UNEVEN * _missed(front, even) + _SLACK
+        verdict.may_miss = _UNEVEN * reach + _SLACK
     return verdict
 
 
@@ -115,6 +117,15 @@ def _normalised(problem, F):
 
 def _missed(front, F):
     return (F - front[:, None]).max(axis=2).min(axis=1).max()
+
+
+def _even_reach(front, n_points):
+    """The most that evenly spread points can miss: the furthest that the front gets from them.
+
+    What they do miss would be an unfair mark, as it depends on whether one happens to hit a knee.
+    """
+    even = front[sampling.farthest_points(front, n_points)] if n_points < len(front) else front
+    return abs(even - front[:, None]).max(axis=2).min(axis=1).max()
 
 
 def _gains(problem, F, front):
