@@ -16,6 +16,7 @@ from scipy.linalg import block_diag, null_space
 _ACCURACY = 1e-9  # of the duality gap and of the constraints
 _DUAL_ACCURACY = 1e-6  # enters the optimal value squared
 _MOST_ITERATIONS = 200
+_EASED = 100  # both accuracies, late on: rounding keeps a degenerate problem from reaching them
 _TO_BOUNDARY = 0.99
 _LEAST_CENTRING = 0.1
 _RIDGE = 1e-14  # of the diagonal: a linear problem's Newton matrix tends to a singular one
@@ -112,12 +113,13 @@ class _Scalarised:
         Z = np.tile(self.start, (len(rows), 1))
         slack, dual = np.ones((2, *self.levels.shape))
         length = np.ones((len(rows), 1))
-        for _ in range(_MOST_ITERATIONS):
+        for iteration in range(_MOST_ITERATIONS):
+            eased = 1 if 2 * iteration < _MOST_ITERATIONS else _EASED
             values, A = self._linearised(rows, Z[rows])
             done = (
-                ((slack * dual).sum(axis=1) < _ACCURACY)
-                & (abs(values + slack).max(axis=1) < _ACCURACY)
-                & (abs(self._lagrangian_slope(A, dual)).max(axis=1) < _DUAL_ACCURACY)
+                ((slack * dual).sum(axis=1) < eased * _ACCURACY)
+                & (abs(values + slack).max(axis=1) < eased * _ACCURACY)
+                & (abs(self._lagrangian_slope(A, dual)).max(axis=1) < eased * _DUAL_ACCURACY)
             )
             if done.all():
                 return Z[:, :-1]

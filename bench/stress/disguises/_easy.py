@@ -55,7 +55,16 @@ def _pareto_set(problem, ends, ranges):
     # Weights jump over flat stretches of a front, so blends of its ends are pushed onto it too.
     # These are irregular, because a lattice falls in clumps on a front that is only a curve.
     blends = (shares if m == 2 else np.random.default_rng(0).dirichlet([1] * m, len(U))) @ ends
+    if m > 2 and problem.is_linear:
+        blends = np.r_[blends, _between_vertices(U, len(U))]
     return np.r_[U, problem.goal_optima(problem.objectives.values(blends), ranges)]
+
+
+def _between_vertices(U, count):
+    """Blends of three vertices each, often near an edge. Most faces touch no end of the front."""
+    rng, vertices = np.random.default_rng(0), np.unique(U.round(5), axis=0, return_index=True)[1]
+    corners = U[rng.choice(vertices, (count, 3))]
+    return np.einsum("pk,pkn->pn", rng.dirichlet([0.7] * 3, count), corners)
 
 
 def _bowls(rng, n, m, kind, limits):

@@ -13,10 +13,8 @@ from ._problem import disguised
 CLOSE = 1e-3  # how far a point may be behind the front, or an objective short of its optimum
 WIDE_MARGIN = 0.1  # the gain in one objective, at no cost in the others, that condemns a point
 FEASIBLE = 1e-4  # in unit variables
-_UNEVEN, _SLACK = (
-    1.5,
-    0.01,
-)  # a whole front may miss this multiple of what an even one may, and this
+# A whole front may miss this multiple of what an even one may, and this much more.
+_UNEVEN, _SLACK = 1.5, 0.01
 _PLAINLY_BEHIND = 0.2  # the sample shows this much well enough
 
 
