@@ -26,7 +26,7 @@ ROWS = {
 }
 
 
-def solve(row, method, variant, seed):
+def solve(row, method, variant, seed, callback=None):
     """The box only supplies the starts, as in the paper; SD has poles outside its own."""
     name, n, box, _ = ROWS[row]
     problem = moocore.problems.get(name, n_var=n)
@@ -39,17 +39,31 @@ def solve(row, method, variant, seed):
         vectorized=True,
         method=method,
         seed=seed,
+        callback=callback,
         options={"variant": variant},
     )
+
+
+def mean_iterations(row, method, variant, seed):
+    """Each start takes one Jacobian, and one more for each iteration. Those that check the answer
+    come after the last round."""
+    by_round = {}
+
+    def note(now):
+        by_round.setdefault(now.nit, now.njev)
+
+    solve(row, method, variant, seed, note)
+    return by_round[max(by_round)] / N_STARTS - 1
 
 
 def table(seed):
     rows = []
     for row, (_, n, _, printed) in ROWS.items():
-        runs = {v: [solve(row, method, v, seed) for method in METHODS] for v in VARIANTS}
-        # Each start takes one Jacobian, and one more for each iteration.
-        iterations = [_pair(run.njev / N_STARTS - 1 for run in runs[v]) for v in VARIANTS]
-        values = _pair(run.F.sum(axis=1).mean() for run in runs["paper"])
+        iterations = [
+            _pair(mean_iterations(row, method, variant, seed) for method in METHODS)
+            for variant in VARIANTS
+        ]
+        values = _pair(solve(row, method, "paper", seed).F.sum(axis=1).mean() for method in METHODS)
         rows.append([row, n, printed, *iterations, values])
     header = ["Row", "n", "Printed", 'Ours, "paper"', "Ours, default", 'Mean f1 + f2, "paper"']
     write_table("ndsd", header, rows, f"DSD / NDSD, mean iterations from {N_STARTS} starts.")

@@ -44,12 +44,12 @@ def check_jacobian(
     model, variables = read_problem(problem)
     if not (model.paired or model.differentiated):
         raise ValueError("there is no Jacobian to check; give jac, or a constraint with one")
-    Z = variables.starts
+    given = Evaluator(model, variables, History(1))
+    plain = Evaluator(_without_jacobians(problem, model), variables, History(1))
+    Z = variables.starts  # in the frame that the evaluators have chosen
     if Z is None:
         shares = make_generator(seed).uniform(0.1, 0.9, (_RANDOM_POINTS, variables.n))
         Z = variables.sample_lower + shares * (variables.sample_upper - variables.sample_lower)
-    given = Evaluator(model, variables, History(1))
-    plain = Evaluator(_without_jacobians(problem, model), variables, History(1))
     with np.errstate(all="ignore"):
         points = given.points(Z)
         points = points[points.finite]
@@ -97,7 +97,7 @@ def _describe(
     if row < layout.m:
         value = names_or_numbers(problem.objective_names, "f", layout.m)[row]
     variable = names_or_numbers(problem.variable_names, "x", len(variables.lb))[column]
-    unit = origin.sign / variables.scale[free]
+    unit = origin.sign / variables.stretch(Z[point])[free]
     source = evaluator.model.values.calls[origin.call].keys[origin.part]
     wrong = {(layout.origins[r].place, c) for r, c in np.argwhere((excess > 1).any(axis=0))}
     with np.printoptions(threshold=8):

@@ -29,6 +29,7 @@ from ._problem import Problem
 from ._report import report
 from ._result import Result
 from ._run import Run
+from ._verdict import solve_and_check
 
 _log = logging.getLogger("moocore")
 _log.addHandler(logging.NullHandler())
@@ -45,6 +46,7 @@ def minimize(
     method: str = "auto",
     n_points: int = 100,
     maximize: bool | Sequence[bool] = False,
+    objective_limits: Sequence[float | None] | None = None,
     vectorized: bool = False,
     tol: float | None = None,
     max_evals: int | None = None,
@@ -71,6 +73,8 @@ def minimize(
         method: "auto", "mosqp", "mosqp-l1", "ndsd", "dsd" or "omffm".
         n_points: The most points returned.
         maximize: One bool, or one per objective.
+        objective_limits: For each objective, the worst value worth having, or None. All points
+            go inside the limits.
         vectorized: Whether `fun`, `jac` and nonlinear constraints take (N, n) arrays.
         tol: The stationarity to reach; 1e-6 unless differences are too noisy for that.
         max_evals: A hard cap on the points at which `fun` is evaluated.
@@ -96,6 +100,7 @@ def minimize(
         jac=jac,
         args=args,
         maximize=maximize,
+        objective_limits=objective_limits,
         vectorized=vectorized,
     )
     chosen = find_method(method)
@@ -165,7 +170,8 @@ def _solve(
         try:
             if run.evaluator.variables.n == 0:
                 return result("converged", _only_point(run))
-            return result("converged", method.solve(run, settings))
+            front = solve_and_check(run, method, settings)
+            return result("converged", front)
         except Stop as stop:
             return result(stop.status, stop.front)
         except BaseException as error:

@@ -21,6 +21,7 @@ class Problem:
     jac: Callable[..., Any] | bool | str | None = None
     args: tuple[Any, ...] = ()
     maximize: bool | Sequence[bool] = False
+    objective_limits: Sequence[float | None] | None = None
     vectorized: bool = False
     name: str = ""
     variable_names: Sequence[str] | None = None

@@ -5,31 +5,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from ._arrays import Floats, Mask
+from ._evaluation.evaluator import FEASIBLE
+from ._evaluation.scales import restate
 from ._evaluation.variables import Variables
 from ._fronts import thin
 from ._kernels.batches import violations
+from ._messages import explain
 from ._points import Points
 from ._pointsets.unchecked import nondominated_mask
 from ._problem import Problem
 from ._result import Result
 from ._run import Run
 
-_CONVERGED_SHARE = 0.9
 _SAME_POINT = 1e-9  # scaled distance in every objective
+_ROUNDING = 1e-6  # of its magnitude, the least range that an objective is given
 _TOUCHING = 1e-6  # scaled slack of an active constraint, unless tol allows more
 _ON_BOUND = 1e-9  # scaled distance from an active bound
-_DIVERGED = 1e9  # scaled distance from the start
-
-_MESSAGES = {
-    "converged": "The run finished.",
-    "stalled": "The run finished short of tol; the problem may be nonsmooth or noisy.",
-    "max_evals": "The budget of max_evals ran out; raise it for a better front.",
-    "max_time": "The budget of max_time ran out; raise it for a better front.",
-    "callback": "The callback stopped the run.",
-    "error": "An exception stopped the run.",
-    "running": "The run is in progress.",
-    "unbounded": "Some variables grew without limit; the problem may be unbounded, so add bounds.",
-}
 
 
 def report(run: Run, problem: Problem, method: str, status: str, front: Points | None) -> Result:
@@ -41,24 +32,20 @@ def report(run: Run, problem: Problem, method: str, status: str, front: Points |
         points = Points.unexamined(np.empty((0, variables.n)), np.empty((0, m)), m)
     if len(points):
         layout = evaluator.layout
-        feasible = evaluator.feasible(points.V)
+        feasible = _surely_feasible(run, points)
         violation = violations(points.V, np.ones(layout.size), m, layout.p)
     else:
         feasible, violation = np.empty(0, bool), np.empty(0)
     points.stationarity = np.maximum(points.stationarity, evaluator.resolution)
     converged = feasible & (points.stationarity <= run.tol)
-    if status == "converged":
-        travelled = np.abs(variables.to_user(points.Z)[:, variables.free] - variables.origin)
-        if (travelled > _DIVERGED * variables.scale).any():
-            status = "unbounded"
-        elif converged.sum() < _CONVERGED_SHARE * len(points):
-            status = "stalled"
-    status, message = _explain(run, status, feasible, violation, converged)
+    labels = evaluator.layout.constraint_labels if evaluator.ready else []
+    objectives = names_or_numbers(problem.objective_names, "f", m)
+    least = float(violation[0]) if len(points) and not feasible.any() else None
+    status, message = explain(run, status, points.stationarity, least, [*objectives, *labels])
     signs = evaluator.layout.signs if evaluator.ready else np.empty(0)
     F = points.F * signs + 0.0  # adding zero turns -0.0 into 0.0
     order = np.lexsort(F.T[::-1]) if F.size else np.empty(0, np.intp)
     points = points[order]
-    labels = evaluator.layout.constraint_labels if evaluator.ready else []
     return Result(
         X=variables.to_user(points.Z),
         F=F[order],
@@ -80,7 +67,7 @@ def report(run: Run, problem: Problem, method: str, status: str, front: Points |
         tol=run.tol,
         maximize=tuple((signs < 0).tolist()),
         variable_names=names_or_numbers(problem.variable_names, "x", len(variables.lb)),
-        objective_names=names_or_numbers(problem.objective_names, "f", m),
+        objective_names=objectives,
         constraint_names=tuple(labels),
         local_front=None if run.local_front is None else _sorted(run.local_front * signs + 0.0),
     )
@@ -112,56 +99,39 @@ def _active_bounds(variables: Variables, Z: Floats) -> np.ndarray:
     return sides
 
 
+def _surely_feasible(run: Run, points: Points) -> Mask:
+    """Limits hold exactly. Until a front confirms them, inequalities' sizes may be a wall's."""
+    evaluator, layout = run.evaluator, run.evaluator.layout
+    feasible = evaluator.feasible(points.V)
+    if layout.limit_rows:
+        feasible &= (points.V[:, layout.limit_rows] <= 0).all(axis=1)
+    if not run.findings.checked:
+        feasible &= (points.V[:, layout.m : layout.m + layout.p] <= FEASIBLE).all(axis=1)
+    return feasible
+
+
 def _presentable(run: Run, front: Points | None) -> Points | None:
     evaluator = run.evaluator
     if not evaluator.ready:
         return None
     if front is not None:
-        front = front[evaluator.feasible(front.V)]
+        front = front[_surely_feasible(run, front)]
     if front is None or len(front) == 0:
         front = evaluator.history.best()
         if front is None:
             return None
+        feasible = _surely_feasible(run, front)
+        front = front[feasible if feasible.any() else evaluator.violation(front.V).argsort()[:1]]
     front = front[np.argsort(front.stationarity, kind="stable")]
     front = front[nondominated_mask(front.F)]
     # Points that differ only by rounding are duplicates too.
     F = front.F
-    spread = np.maximum(np.ptp(F, axis=0), 1e-3 * evaluator.sizes[: F.shape[1]])
+    spread = np.maximum(np.ptp(F, axis=0), np.maximum(_ROUNDING * np.abs(F).max(axis=0), 1e-290))
+    if run.findings.anchors is None:  # cut short while the sizes were still a sample's
+        restate(front, evaluator.sizes, spread)
     cells = np.round((F - F.min(axis=0)) / (_SAME_POINT * spread))
     front = front[nondominated_mask(cells)]
     return front[thin(front.F, run.n_points)]
-
-
-def _explain(
-    run: Run, status: str, feasible: np.ndarray, violation: np.ndarray, converged: np.ndarray
-) -> tuple[str, str]:
-    evaluator = run.evaluator
-    finished = status in ("converged", "stalled", "unbounded")
-    sentences = [] if finished and not feasible.any() else [_MESSAGES[status]]
-    if len(feasible) == 0:
-        sentences.append("No point gave finite values; check fun, or start from a working x0.")
-        status = "failed" if finished else status
-    elif not feasible.any():
-        sentences.append(
-            "No feasible point was found, so the problem may be infeasible; the point returned "
-            f"has the least violation, {violation[0]:.3g}."
-        )
-        status = "infeasible" if finished else status
-    else:
-        sentences.append(
-            f"{converged.sum()} of {len(converged)} points are stationary to {run.tol:.1g}."
-        )
-    if evaluator.flat:
-        sentences.append(
-            "An objective had the same value at every sampled point; check that it depends on x "
-            "and is not lost in rounding."
-        )
-    if evaluator.nfail:
-        causes = "NaN, inf or an exception" if evaluator.model.values.skip_errors else "NaN or inf"
-        sentences.append(f"{evaluator.nfail} evaluations failed with {causes}.")
-    if evaluator.skipped and len(feasible) == 0:
-        sentences.append(f"The first exception was {evaluator.skipped}.")
-    return status, " ".join(sentences)
 
 
 def names_or_numbers(names: Sequence[str] | None, prefix: str, count: int) -> tuple[str, ...]:

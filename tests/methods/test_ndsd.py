@@ -42,7 +42,8 @@ def test_two_iterations_on_every_jos1_row(n, low, high, method, variant):
             seed=0,
             options={"variant": variant},
         )
-        assert (result.nit, result.njev) == (2, 300)
+        assert result.nit == 2
+        assert 300 <= result.njev < 360  # a few more check the answer
         assert_on_jos1_set(result)
 
 

@@ -176,8 +176,8 @@ def hidden_slopes(x):
     {
         "batch": ({"fun": hidden}, {"fun": holed}, {"vectorized": True}),
         "rows": ({"fun": lambda X: list(hidden(X))}, {"fun": holed}, {"vectorized": True}),
-        "workers": ({"fun": lambda x: np.ma.masked_less(x, 0.3)},
-                    {"fun": lambda x: np.where(x < 0.3, np.nan, x)}, {"workers": 2}),
+        "workers": ({"fun": lambda x: np.ma.masked_greater(bowls(x), 5)},
+                    {"fun": lambda x: np.where(bowls(x) > 5, np.nan, bowls(x))}, {"workers": 2}),
         "constraint": (ineq(hidden), ineq(holed), {}),
         "G": (with_key("G", lambda x: hidden(x) - 9), with_key("G", lambda x: holed(x) - 9), {}),
         "lone for G too": ({"fun": failing(np.ma.masked, with_g)},

@@ -14,16 +14,14 @@ from .._points import Points
 from .calls import Outcome, Task
 from .differences import EPSILON, Differences
 from .history import History
-from .lengths import are_guessed, near_failed_start, shortening
 from .model import Layout, Model
-from .scaling import capped_noise, measure_noise, relative_noise, rounding_noise, typical_sizes
-from .variables import Variables
+from .scales import Scales
+from .variables import Frame, Variables
 
 Dispatch = Callable[[Task, np.ndarray, float], Outcome]
 
 FEASIBLE = 1e-9  # the largest scaled violation of a feasible point
 _STEEPEST = 1e3  # stands in for an infinite scaled slope
-_LEAST_RANGE = 1e-7  # of an objective on a front, relative to its spread in the box
 _CENTRAL_ABOVE = 1e-10  # noise at which forward differences become too coarse
 
 
@@ -46,6 +44,7 @@ class Evaluator:
     """
 
     layout: Layout
+    scales: Scales
     sizes: Floats
     noise: Floats
 
@@ -66,7 +65,7 @@ class Evaluator:
         self.nfev = self.njev = self.nfail = 0
         self.skipped = ""  # the first exception that was taken for a failed point
         self.error: BaseException | None = None  # what ended a batch
-        self.flat = False  # whether an objective was the same all over the first sample
+        self.sentinels: set[tuple[int, float]] = set()  # objectives, and values that mean failure
         self.ready = False  # whether the layout is known
         self.relative_noise = EPSILON
         self.stiff = False  # whether curvature has been found to bias forward differences
@@ -74,6 +73,11 @@ class Evaluator:
         self._check_size = check_size
         self._given: Route | None = None
         self._differences: list[Differences] | None = None
+        if variables.spans_decades.any():
+            # Linear constraints are met exactly only while steps are straight.
+            matrices = [c.matrix for c in model.constraints if c.matrix is not None]
+            in_rows = np.concatenate([np.zeros((1, model.n)), *matrices]).any(axis=0)
+            variables.step_by_ratios(~np.asarray(in_rows)[variables.free])
 
     @property
     def remaining(self) -> float:
@@ -147,6 +151,8 @@ class Evaluator:
             differences.fill(J, X, V, wanted, self.relative_noise, self.central)
         if spoiled:
             self._repair(J, X, V)
+        if variables.any_logarithmic:
+            J *= np.where(variables.logarithmic, X[:, variables.free], 1.0)[:, None]
         return J
 
     def violation(self, V: Floats) -> Floats:
@@ -156,54 +162,40 @@ class Evaluator:
     def feasible(self, V: Floats) -> Mask:
         return self.violation(V) <= FEASIBLE
 
-    def shorten_scales(self, starts: Points, sample: Points) -> bool:
-        """Correct guessed scales that are far too long. If so, the sample must be drawn again.
+    def set_scales(self, scales: Scales) -> None:
+        self.scales, self.sizes, self.noise = scales, scales.sizes, scales.noise
+        self.relative_noise, self.history.sizes = scales.relative_noise, scales.sizes
 
-        `starts` is converted in place. No other point may be held yet.
+    def set_frame(self, frame: Frame, points: Points) -> Points:
+        """Change the meaning of z. Returns `points` in the new frame; all others are void.
+
+        Values must belong to their x to the last bit. So a point that the new frame cannot express
+        is evaluated again, or dropped if it is only in the history.
         """
-        variables = self.variables
-        if variables.starts is None or not are_guessed(variables):
-            return False
-        base = (
-            starts if len(starts) else near_failed_start(variables.starts[0], sample, self.points)
-        )
-        if (base.F[0] > sample.F).any():  # a sample that can beat the start is not far too wide
-            return False
-        factors = shortening(variables, base, self.values)
-        if (factors == 1).all():
-            return False
-        variables.set_scale(variables.scale * factors)
-        self.history.divide(factors)
-        starts.Z /= factors
-        return True
+        variables, seen = self.variables, self.history.drain()
+        groups = [points] if seen is None else [points, seen]
+        both = Points.join(groups)
+        X = variables.to_user(both.Z)
+        variables.set_frame(frame)
+        both = Points.unexamined(variables.from_user(X), both.V, self.layout.m)
+        exact = (variables.to_user(both.Z) == X).all(axis=1)
+        self.history.add(both.Z[exact], both.V[exact])
+        self.stiff = False
+        points, moved = both[np.arange(len(points))], np.flatnonzero(~exact[: len(points)])
+        if len(moved):
+            points[moved] = self.points(points.Z[moved])
+        return points
 
-    def calibrate(self, sample: Points, rng: np.random.Generator) -> None:
-        """Take sizes from a sample of finite points, and the noise from near the first."""
-        layout, variables = self.layout, self.variables
-        values = sample.V[:, : layout.size]
-        self.sizes = typical_sizes(values, layout.m)
-        noise, varied = rounding_noise(values), np.ptp(sample.F, axis=0) > 0
-        self.flat = len(sample) > 1 and not varied.all()
-        if self.differenced and variables.n and self.remaining > 10 * variables.n + 50:
-            margin = 0.1 * (variables.sample_upper - variables.sample_lower)
-            inner = variables.sample_lower + margin, variables.sample_upper - margin
-            direction = rng.choice([-1.0, 1.0], variables.n) * rng.uniform(0.5, 1, variables.n)
-            Z = np.clip(sample.Z, *inner)
-            noise = np.maximum(noise, measure_noise(self.values, Z, direction, self.sizes, varied))
-        self.noise = capped_noise(noise, self.sizes)
-        self._sampled_sizes = self.sizes
-        self._resize(self.sizes)
+    def set_sentinels(self, sentinels: set[tuple[int, float]]) -> None:
+        self.sentinels = sentinels
+        if seen := self.history.drain():
+            self.strike_sentinels(seen.V)
+            self.history.add_examined(seen[seen.finite])
 
-    def rescale(self, ranges: Floats) -> None:
-        """Take the objectives' sizes from their ranges on a front, where they have any."""
-        m, sizes = self.layout.m, self.sizes.copy()
-        least = np.maximum(_LEAST_RANGE * self._sampled_sizes[:m], 100 * self.noise[:m])
-        sizes[:m] = np.where(ranges > least, ranges, self._sampled_sizes[:m])
-        self._resize(sizes)
-
-    def _resize(self, sizes: Floats) -> None:
-        self.sizes = sizes
-        self.relative_noise = relative_noise(self.noise, np.maximum(sizes, self._sampled_sizes))
+    def strike_sentinels(self, V: Floats, *, signed: bool = True) -> None:
+        """Make failures of the rows that hold one. Rows that are not `signed` are as returned."""
+        for k, value in self.sentinels:
+            V[V[:, k] == (value if signed else value * self.layout.signs[k])] = np.nan
 
     def _attempt(self, task: Task, X: np.ndarray) -> Outcome:
         """Run as much of a task as the budget allows, and count it."""
@@ -239,6 +231,8 @@ class Evaluator:
         rows = self._complete(task, X)
         if not self.model.paired:
             self.nfail += count_failures(rows)
+        if task.calls_fun and X.dtype.kind == "f":
+            self.strike_sentinels(rows, signed=False)
         return rows
 
     def _arrange(self, rows: Floats, X: Floats) -> Floats:
@@ -248,7 +242,8 @@ class Evaluator:
                 return rows
             self.layout = Layout(self.model)
             self._check_size(self.layout.size)
-            self.sizes, self.noise = np.ones(self.layout.size), np.zeros(self.layout.size)
+            ones = np.ones(self.layout.size)
+            self.set_scales(Scales(ones, ones, 0 * ones))
             self.history.open(self.layout.m, self.violation, FEASIBLE)
             self.ready = True
         layout = self.layout
@@ -259,6 +254,7 @@ class Evaluator:
         if self.model.paired:
             V[:, layout.size :] = rows[:, layout.payload]
         self.nfail += mark_failures(V, layout.size)
+        self.strike_sentinels(V)
         return V
 
     def _place_given(self, J: Floats, X: Floats, V: Floats) -> bool:

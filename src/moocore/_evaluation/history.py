@@ -7,17 +7,23 @@ import numpy as np
 from .._arrays import Floats, Indices
 from .._points import Points
 from .._pointsets.unchecked import nondominated_mask, thin_by_crowding
+from .scales import restate
 
 _PENDING_FLOATS = 1 << 21
 
 
 class History:
-    """Collects evaluated points cheaply, and sorts them out only when asked or when many wait."""
+    """Collects evaluated points cheaply, and sorts them out only when asked or when many wait.
+
+    `sizes` are the evaluator's present ones, in which stationarity is given back.
+    """
+
+    sizes: Floats
 
     def __init__(self, n_points: int):
         self._capacity = 4 * n_points + 200
         self._evaluated: list[tuple[Floats, Floats]] = []
-        self._examined: list[Points] = []
+        self._examined: list[tuple[Points, Floats]] = []
         self._pending_floats = 0
 
     def open(self, m: int, violation: Callable[[Floats], Floats], feasible: float) -> None:
@@ -29,22 +35,27 @@ class History:
 
     def add_examined(self, points: Points) -> None:
         """Note the stationarity of points; they must not be changed afterwards."""
-        self._examined.append(points)
+        self._examined.append((points[:], self.sizes))
         self._count(points.Z.size + points.V.size)
 
-    def divide(self, factors: Floats) -> None:
-        """Follow a change of the variables' scales."""
-        if points := self.best():
-            points.Z /= factors
-            self._examined = [points]
+    def drain(self) -> Points | None:
+        """Forget everything, and return it, so that it can be restated and added again."""
+        points = self._gather()
+        self._evaluated, self._examined, self._pending_floats = [], [], 0
+        return points
 
     def best(self) -> Points | None:
         """The feasible nondominated points, or else the least-violating one, or else None."""
         points = self._sort_out()
         return points[np.arange(len(points))] if points else None
 
-    def _sort_out(self) -> Points | None:
-        examined = self._examined[::-1]  # of two copies the first is kept: let it be the newest
+    def _gather(self) -> Points | None:
+        # Of two copies the first is kept: let it be the newest.
+        examined = []
+        for points, sizes in reversed(self._examined):
+            examined.append(points[:])
+            if sizes is not self.sizes:
+                restate(examined[-1], sizes, self.sizes)
         batches = [(points.Z, points.V) for points in examined] + self._evaluated
         if not batches:
             return None
@@ -54,8 +65,13 @@ class History:
             known = slice(sum(map(len, examined)))
             np.concatenate([p.stationarity for p in examined], out=points.stationarity[known])
             np.concatenate([p.weights for p in examined], out=points.weights[known])
-        points = points[self._best_rows(V)]
-        self._evaluated, self._examined, self._pending_floats = [], [points], 0
+        return points
+
+    def _sort_out(self) -> Points | None:
+        points = self.drain()
+        if points is not None:
+            points = points[self._best_rows(points.V)]
+            self._examined = [(points, self.sizes)]
         return points
 
     def _best_rows(self, V: Floats) -> Indices:

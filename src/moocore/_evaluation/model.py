@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from .._problem import Problem
 from .calls import Call, OutputError, Shape, Task, split_keys, split_pair, whole
 from .compiled import Compiled, adopt
 from .constraints import SCHEMES, Constraint
+from .limits import read_limits, signed_limits
 
 _OBJECTIVE, _INEQUALITY, _EQUALITY = range(3)
 _VALUE_LABELS = ("the value of fun", "fun's 'G'", "fun's 'H'")
@@ -51,6 +53,7 @@ class Model:
             raise ValueError(f"jac must be a callable, True, None or one of {SCHEMES}, not {jac!r}")
         self.n = n
         self.maximize = problem.maximize
+        self.limits = read_limits(problem.objective_limits, problem.objective_names)
         self.paired = jac is True
         self.constraints = constraints
         for constraint in constraints:
@@ -59,22 +62,24 @@ class Model:
                     f"{constraint.name}.A has {constraint.matrix.shape[1]} columns; "
                     f"it needs one for each of the {n} variables"
                 )
+        named = partial(Call, names=(problem.objective_names, problem.variable_names))
         if self.paired:
             labels, keys = _VALUE_LABELS + _JACOBIAN_LABELS, _VALUE_KEYS + _JACOBIAN_KEYS
-            calls = [Call(fun, problem.args, split_pair, labels, keys)]
+            calls = [named(fun, problem.args, split_pair, labels, keys)]
         else:
-            calls = [Call(fun, problem.args, split_keys, _VALUE_LABELS, _VALUE_KEYS)]
+            calls = [named(fun, problem.args, split_keys, _VALUE_LABELS, _VALUE_KEYS)]
         derivatives = {}
         if callable(jac):
-            derivatives[0] = Call(jac, problem.args, split_keys, _JACOBIAN_LABELS, _JACOBIAN_KEYS)
+            derivatives[0] = named(jac, problem.args, split_keys, _JACOBIAN_LABELS, _JACOBIAN_KEYS)
         self.schemes: list[str | None] = [jac if isinstance(jac, str) else None]
         for c in constraints:
             if c.fun is None:
                 continue
             if callable(c.jac):
                 label = f"the Jacobian of {c.name}"
-                derivatives[len(calls)] = Call(c.jac, c.args, whole, (label,), (f"d{c.name}",))
-            calls.append(Call(c.fun, c.args, whole, (f"the value of {c.name}",), (c.name,)))
+                derivatives[len(calls)] = named(c.jac, c.args, whole, (label,), (f"d{c.name}",))
+            label = f"the value of {c.name}"
+            calls.append(Call(c.fun, c.args, whole, (label,), (c.name,), c.takes_bools))
             # "2-point" is also SciPy's default, so it leaves the choice to us.
             shared = None if self.schemes[0] == "cs" else self.schemes[0]
             self.schemes.append(c.jac if c.jac in ("3-point", "cs") else shared)
@@ -116,6 +121,10 @@ class Layout:
         kinds = [row.kind for row in self.origins]
         self.m, self.p, self.q = (kinds.count(kind) for kind in range(3))
         self.size = len(kinds)
+        # The inequalities that hold objectives within their limits.
+        self.limit_rows = [
+            k for k in range(self.m, self.size) if self.origins[k].place[:2] == (0, 0)
+        ]
         self.signs = np.array([row.sign for row in self.origins[: self.m]])
         self.constraint_labels = [row.label for row in self.origins[self.m :]]
         self.called = self.value_route(list(range(len(self._shapes))))
@@ -206,6 +215,8 @@ class Layout:
                     if limit < np.inf:
                         name = label + side if two_sided else label
                         rows.append(Origin(_INEQUALITY, call, 0, first + i, sign, limit, name))
+        for i, limit in signed_limits(self._model.limits, signs):
+            rows.append(Origin(_INEQUALITY, 0, 0, i, signs[i], limit, f"objective_limits[{i}]"))
         return rows
 
     def _count(self, call: int, part: int) -> int:

@@ -1,4 +1,4 @@
-from .._arrays import Floats, Indices
+from .._arrays import Floats, Indices, Mask
 
 class Box:
     def __init__(
@@ -6,6 +6,7 @@ class Box:
         free: Indices,
         offset: Floats,
         scale: Floats,
+        logarithmic: Mask,
         origin: Floats,
         lower: Floats,
         upper: Floats,

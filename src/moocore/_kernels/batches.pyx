@@ -2,9 +2,9 @@
 
 cimport numpy as cnp
 from cpython.pyport cimport PY_SSIZE_T_MAX
-from libc.math cimport INFINITY, NAN, fabs, isfinite, isnan
+from libc.math cimport INFINITY, NAN, exp, fabs, isfinite, isnan
 
-from .arrays cimport Matrix, doubles, indices, matrix, new_doubles, new_table, stack
+from .arrays cimport Matrix, doubles, indices, matrix, new_doubles, new_table, shaped, stack
 from .vectors cimport fill
 
 cnp.import_array()
@@ -13,40 +13,48 @@ cnp.import_array()
 cdef class Box:
     """The arrays of `Variables` under the same names: n free variables among `full`."""
 
-    def __cinit__(self, free, offset, scale, origin, lower, upper, lb, ub):
+    def __cinit__(self, free, offset, scale, logarithmic, origin, lower, upper, lb, ub):
         cdef Py_ssize_t n = len(free), full = len(lb)
-        self.arrays = free, offset, scale, origin, lower, upper, lb, ub
+        self.arrays = free, offset, scale, logarithmic, origin, lower, upper, lb, ub
         self.n, self.full, self.free = n, full, indices(free, n, full)
         self.offset, self.scale = doubles(offset, n), doubles(scale, n)
         self.lower, self.upper = doubles(lower, n), doubles(upper, n)
         self.origin, self.lb, self.ub = doubles(origin, n), doubles(lb, full), doubles(ub, full)
+        self.logarithmic = <unsigned char*>shaped(logarithmic, cnp.NPY_BOOL, 1, n)
+        self.plain = n == full and not logarithmic.any()
 
     def unscale(self, Z):
-        """x = offset + scale z in the free variables, held within [lb, ub]; the rest are at lb."""
+        """x = offset + scale z, or offset exp(scale z), held within [lb, ub]. Variables that are
+        not free are at lb."""
         cdef Matrix points = matrix(Z)
         cdef Py_ssize_t _, i, j, n = self.n, full = self.full
         cdef double* x
+        cdef double value
         cdef const double* z = points.data
         if points.columns != n:
             raise ValueError(f"Z must have {n} columns")
         X = new_table(points.rows, full, &x)
         with nogil:
             for _ in range(points.rows):
-                if n == full:  # without the indirection, the compiler vectorises the loop
+                if self.plain:  # without the indirection, the compiler vectorises the loop
                     for i in range(n):
-                        x[i] = held(self, z[i], i, i)
+                        x[i] = held(self, self.offset[i] + self.scale[i] * z[i], z[i], i, i)
                 else:
                     for j in range(full):
                         x[j] = self.lb[j]
                     for i in range(n):
-                        x[self.free[i]] = held(self, z[i], i, self.free[i])
+                        if self.logarithmic[i]:
+                            value = self.offset[i] * exp(self.scale[i] * z[i])
+                        else:
+                            value = self.offset[i] + self.scale[i] * z[i]
+                        x[self.free[i]] = held(self, value, z[i], i, self.free[i])
                 x, z = x + full, z + n
         return X
 
 
-cdef inline double held(Box box, double z, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
+cdef inline double held(Box box, double x, double z, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
     # Written so that a NaN also ends on a bound.
-    cdef double x = box.offset[i] + box.scale[i] * z, lb = box.lb[j], ub = box.ub[j]
+    cdef double lb = box.lb[j], ub = box.ub[j]
     x = x if x > lb else lb
     x = x if x < ub else ub
     x = x if z > box.lower[i] else lb
@@ -111,7 +119,7 @@ cdef class Route:
 
 
 def mark_failures(V, Py_ssize_t size):
-    """Fill with NaN each row that has a non-finite value among its first `size`; count them."""
+    """Fill with NaN each row that has a failed value among its first `size`; count them."""
     cdef Matrix values = matrix(V)
     cdef Py_ssize_t p, failed = 0
     if size > values.columns:
@@ -124,7 +132,7 @@ def mark_failures(V, Py_ssize_t size):
 
 
 def count_failures(rows):
-    """How many rows have a value that is not finite."""
+    """How many rows have a failed value."""
     cdef Matrix values = matrix(rows)
     cdef Py_ssize_t p, failed = 0
     for p in range(values.rows):
@@ -135,7 +143,7 @@ def count_failures(rows):
 cdef inline bint has_failed(const double* values, Py_ssize_t size) noexcept nogil:
     cdef Py_ssize_t k
     for k in range(size):
-        if not isfinite(values[k]):
+        if is_failure(values[k]):
             return True
     return False
 

@@ -8,7 +8,7 @@ from libc.string cimport memcpy
 from .arrays cimport (
     Matrix, doubles, indices, matrix, new_doubles, new_indices, new_table, shaped, stack, table,
 )
-from .batches cimport Box, Route
+from .batches cimport Box, Route, is_failure
 
 cnp.import_array()
 
@@ -49,7 +49,9 @@ cdef inline void plan_move(
 ) noexcept nogil:
     cdef Py_ssize_t j = box.free[i]
     cdef double x = point[j], lb = box.lb[j], ub = box.ub[j], h = box.scale[i]
-    if fabs(x - box.origin[i]) > h:  # far out, values are large and so is their rounding
+    if box.logarithmic[i]:
+        h *= x
+    elif fabs(x - box.origin[i]) > h:  # far out, values are large and so is their rounding
         h = fabs(x - box.origin[i])
     if lb > 0 or ub < 0:  # a quantity of one sign varies on its own scale
         h = min(h, max(100 * fabs(x), 1e-4 * h))
@@ -102,6 +104,7 @@ def forward_quotients(
             to = slopes + p * size * n + i
             for r in range(route.count):
                 slope = route.signs[r] * after.data[k * after.columns + route.column[r]]
+                finite &= not is_failure(slope)
                 slope = (slope - route.shifts[r]) - before.data[p * before.columns + route.row[r]]
                 to[route.row[r] * n] = slope * per_step
                 finite &= isfinite(slope * per_step) != 0

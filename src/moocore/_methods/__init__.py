@@ -15,6 +15,7 @@ class Method:
 
     `options` is a dataclass. `exact_starts` asks for x0 to be evaluated bit for bit.
     `copies` is about how many arrays the size of its population the method holds at once.
+    Unless it `lowers_every_objective`, it may end at points that are only weakly efficient.
     """
 
     name: str
@@ -22,6 +23,7 @@ class Method:
     options: type
     exact_starts: bool = False
     copies: int = 64
+    lowers_every_objective: bool = True
 
 
 # Modules are imported on first use, and list their methods in METHODS.

@@ -24,6 +24,8 @@ from .curvature import blank_memory, limited_pairs
 
 _PATIENCE = 2
 _REACH = 0.5
+# On a kink, a descent may use this share of the ration that is left, beyond a few steps a point.
+_OF_RATION, _LEAST_STEPS = 0.1, 2
 _TIE_BREAK = 1e-5  # a weight on every objective, so that none is left higher than it need be
 
 
@@ -127,6 +129,7 @@ def descend(
     if stalled is None:
         return False
     forward = evaluator.differenced and not evaluator.central
+    forward &= not run.findings.kinked
     if not (forward and settings.learn and len(stalled) > max(1, len(points) / 20)):
         return True
     # Strong curvature biases forward differences. Central ones are kept if they cure the stall.
@@ -145,6 +148,8 @@ def _iterate(
     """Returns the rows that stalled, or None if the spare evaluations were reached."""
     evaluator = run.evaluator
     population = Population(points, goal, memory, _frame(run), settings._asdict(), thread_count())
+    share = max(_OF_RATION * (run.findings.ration - evaluator.nfev), 0.0)
+    last = evaluator.nfev + share + _LEAST_STEPS * len(points) * (1 + evaluator.jacobian_cost)
     try:
         patience = limit = 4 * settings.max_iter + 30
         for elapsed in range(limit):
@@ -167,6 +172,7 @@ def _iterate(
             if 2 * moving <= len(points):
                 patience = min(patience, _PATIENCE * (elapsed + 1))
             done = moving <= (settings.stragglers * len(points) if elapsed > patience else 0)
+            done |= evaluator.nfev >= last
             if not done:
                 line_search(population, evaluator.values, 1)
             run.end_round()
@@ -185,6 +191,33 @@ def restore(run: Run, points: Points, max_iter: int = 40) -> None:
         settings = Settings(0, 0, max_iter=max_iter, learn=False, until_feasible=True)
         descend(run, moved, Goal.weighted(np.zeros(moved.weights.shape)), settings)
         points[outside] = moved
+
+
+def polished(run: Run, points: Points, caps: Points, *, spare: float | None = None) -> Points:
+    """`points` after lowering every objective below `caps`, or `caps` where that was infeasible."""
+    goal = Goal.capped(caps.F / run.evaluator.sizes[: run.evaluator.layout.m])
+    descend(run, points, goal, Settings(run.tol, run.tol, stragglers=0.02), spare=spare)
+    lost = ~run.evaluator.feasible(points.V)
+    points[lost] = caps[lost]
+    return points
+
+
+def residuals(run: Run, points: Points, weights: Floats) -> Floats:
+    """The stationarity of each point for one weighted sum of the objectives, in their sizes."""
+    evaluator, m = run.evaluator, run.evaluator.layout.m
+    J, sizes = evaluator.jacobians(points.Z, points.V), evaluator.sizes[:m]
+    J[:, :m] = sizes[:, None] * np.einsum("pk,pkn->pn", weights / sizes, J[:, :m])[:, None]
+    points = Points.unexamined(points.Z, points.V, m)
+    settings = Settings(0, 0, max_iter=0, learn=False)._asdict()
+    memory = blank_memory(run, len(points), learn=False)
+    population = Population(points, Goal.weighted(weights), memory, _frame(run), settings, 1)
+    find_directions(population, population.unexamined(), J)
+    return points.stationarity
+
+
+def end_weights(m: int, share: float) -> Floats:
+    """A row for each end of the front: one objective, and a `share` of the others."""
+    return share + (1 - share) * np.eye(m)
 
 
 def _frame(run: Run) -> _Frame:

@@ -21,6 +21,7 @@ from . import Method
 from .curvature import blank_memory
 from .local import Goal, Settings, descend, restore
 from .options import count, number
+from .scaling import fit_to_returned
 from .starts import first_points
 
 
@@ -56,8 +57,14 @@ def mosqp(run: Run, options: Options, merit: Merit) -> Points | None:
         if len(front) == 0:
             return None
         front = front[nondominated_mask(front.F)]
-        run.evaluator.rescale(np.ptp(front.F, axis=0))
-        points = front = front[thin(front.F, 2 * run.n_points)]
+        front = front[thin(front.F, 2 * run.n_points)]
+        lost = fit_to_returned(run, front, lazily=False)
+        if lost.any():
+            refined = front[lost]
+            refine(run, options, merit, refined)
+            front[lost] = refined
+            front = front[run.evaluator.feasible(front.V)]
+        points = front
     return _prefer_converged(run, front)
 
 

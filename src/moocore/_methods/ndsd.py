@@ -12,7 +12,7 @@ objectives' units. With eta = 0, C is the current value and the method is the mo
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,12 +26,16 @@ from .._kernels.descent.diagonal import (
     shared_tau,
 )
 from .._points import Points
-from .._run import Run
+from .._pointsets.unchecked import nondominated_mask
+from .._run import Restart, Run
 from . import Method
+from .local import restore
 from .options import choice, count, number
+from .scaling import fit_to_returned, have_shrunk
 from .starts import first_points
 
 _PLANNED_ITERATIONS = 10  # for each start, when a budget limits their number
+_REFITS = 4
 
 
 @dataclass(frozen=True)
@@ -58,26 +62,54 @@ class Iterate:
 
 
 def solve(run: Run, options: MonotoneOptions) -> Points:
-    finished = []
-    for k, iterate in enumerate(iterates(run, _starts(run), options)):
+    variables = run.evaluator.variables
+    starts = _starts(run)
+    points = _descend(run, starts, options, watchful=not variables.starts_are_rows)
+    for _ in range(_REFITS):
+        X = variables.to_user(points.Z)
+        try:
+            lost = fit_to_returned(run, points)
+        except Restart:
+            if variables.starts_are_rows:  # each start carries on from where it has come to
+                variables.user_starts, variables.starts = X, variables.from_user(X)
+            raise
+        if lost.any():
+            lost &= nondominated_mask(points.F)
+        if not lost.any():
+            break
+        points = Points.join([points[~lost], _descend(run, points[lost], options)])
+    return points
+
+
+def _descend(run: Run, starts: Points, options: MonotoneOptions, watchful: bool = False) -> Points:
+    """A `watchful` descent pauses to fit the scales, rather than finish in ones that are wrong."""
+    finished: list[Points] = []
+    for k, iterate in enumerate(iterates(run, starts, options)):
         run.evaluator.history.add_examined(iterate.points)
         if not iterate.continuing.all():
             everyone = not iterate.continuing.any()
             finished.append(iterate.points if everyone else iterate.points[~iterate.continuing])
         if k:
             run.end_round()
-    return finished[0] if len(finished) == 1 else Points.join(finished)
+        watchful = watchful and 2 * iterate.continuing.sum() > len(starts)
+        if watchful and k > 1 and have_shrunk(run, iterate.points):
+            points = Points.join([*finished, iterate.points[iterate.continuing]])
+            fit_to_returned(run, points)
+            return _descend(run, points, replace(options, max_iter=options.max_iter - k))
+    return Points.join(finished)
 
 
 def iterates(run: Run, starts: Points, options: MonotoneOptions) -> Iterator[Iterate]:
     """The starts, and then the points after each iteration."""
     evaluator, tol = run.evaluator, run.tol
     box = evaluator.variables.lower, evaluator.variables.upper
-    sizes, eta = evaluator.sizes, getattr(options, "eta", 0.0)
+    sizes, eta = evaluator.sizes[: evaluator.layout.m], getattr(options, "eta", 0.0)
     # The paper's tau is in the user's units.
-    unit = float(np.mean(evaluator.variables.scale**2)) if options.variant == "paper" else None
+    unit = None
+    if options.variant == "paper":
+        unit = float(np.mean(evaluator.variables.stretch(starts.Z[0]) ** 2))
     Z, V, C, Q = starts.Z, starts.V, starts.F, 1.0
-    J = evaluator.jacobians(Z, V)
+    J = np.ascontiguousarray(evaluator.jacobians(Z, V)[:, : len(sizes)])
     stationarity, weights, divisors = measure_stationarity(J, Z, *box, sizes)
     tau = divisors if unit is None else np.full_like(C, unit)
     continuing = stationarity > tol
@@ -93,7 +125,7 @@ def iterates(run: Run, starts: Points, options: MonotoneOptions) -> Iterator[Ite
             evaluator.values, Z, V, D, *box, C, tau, slopes, options.sigma, options.shrink
         )
         del J, D  # the largest arrays of the run
-        J = evaluator.jacobians(Z, V)
+        J = np.ascontiguousarray(evaluator.jacobians(Z, V)[:, : len(sizes)])
         stationarity, weights, divisors = measure_stationarity(J, Z, *box, sizes)
         continuing = (stationarity > tol) & (alpha > 0) & (k < options.max_iter)
         if continuing.any():
@@ -116,10 +148,13 @@ def _starts(run: Run) -> Points:
     affordable = evaluator.remaining / (_PLANNED_ITERATIONS * (1 + evaluator.jacobian_cost))
     wanted = max(int(min(run.n_points, affordable)), 1)
     given, sample = first_points(run, 0 if only_given else wanted)
-    _refuse_constraints(evaluator.layout.size > evaluator.layout.m)
-    if only_given and len(given):
-        return given
-    return Points.join([given, sample])[:wanted]
+    layout = evaluator.layout
+    _refuse_constraints(layout.size > layout.m + len(layout.limit_rows))
+    starts = given if only_given and len(given) else Points.join([given, sample])[:wanted]
+    # No objective ever rises above its start, so a start within `objective_limits` stays there.
+    if layout.limit_rows:
+        restore(run, starts)
+    return starts
 
 
 def _refuse_constraints(present: bool) -> None:
@@ -131,6 +166,8 @@ def _refuse_constraints(present: bool) -> None:
 
 
 METHODS = (
-    Method("ndsd", solve, Options, exact_starts=True, copies=10),
-    Method("dsd", solve, MonotoneOptions, exact_starts=True, copies=10),
+    Method("ndsd", solve, Options, exact_starts=True, copies=10, lowers_every_objective=False),
+    Method(
+        "dsd", solve, MonotoneOptions, exact_starts=True, copies=10, lowers_every_objective=False
+    ),
 )

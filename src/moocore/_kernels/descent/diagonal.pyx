@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 
 import numpy as np
 
-from ..vectors cimport dot, fill
+from ..vectors cimport dot, fill, largest
 from .backtracking cimport Backtracking
 from .min_norm cimport MinNorm, common_descent, open_min_norm
 
@@ -46,13 +46,13 @@ def measure_stationarity(J, Z, lower, upper, sizes):
                 g = &gradients[p, i, 0]
                 squared = dot(g, g, n) if inner else unpinned_dot(g, &z[p, 0], &low[0], &high[0], n)
                 divisors[p, i] = max(size[i], sqrt(squared))
-            lengths[p] = INFINITY
-            if common_descent(
+            lengths[p] = INFINITY  # and it stays so if a norm has overflowed
+            if largest(&divisors[p, 0], m) < INFINITY and common_descent(
                 &problem, &gradients[p, 0, 0], &divisors[p, 0], &z[p, 0], &low[0], &high[0]
             ):
                 lengths[p] = sqrt(dot(problem.d, problem.d, n))
             for i in range(m):
-                weights[p, i] = problem.weights[i] / divisors[p, i]
+                weights[p, i] = problem.weights[i] / divisors[p, i] if lengths[p] < INFINITY else 0
         free(block)
     return results
 

@@ -17,7 +17,7 @@ from .merit cimport (
 from .population cimport (
     DONE, LOW_ORDER, OPTIMISING, RESTORING, SEARCHING, STEEPEST, UNEXAMINED, Population,
 )
-from .subproblems cimport measure_stationarity, solve_restoration, solve_step
+from .subproblems cimport margin_cost, measure_stationarity, solve_restoration, solve_step
 
 cnp.import_array()
 
@@ -220,7 +220,7 @@ cdef bint descend_penalty(const Rules* rules, Point* point, Scratch* scratch) no
 
 
 cdef double allowance(const Rules* rules, const Point* point, Scratch* scratch) noexcept nogil:
-    """The change in merit that rounding, noise and the bias of differences can hide."""
+    """The change in merit that rounding, noise, the bias of differences and margins can hide."""
     cdef Py_ssize_t i, k, n = rules.n
     cdef double weight, total = 0, stiffness = point.memory[0]
     if point.step != OPTIMISING:
@@ -237,7 +237,7 @@ cdef double allowance(const Rules* rules, const Point* point, Scratch* scratch) 
         if point.memory[1] > 0 and rules.pairs == 0:
             stiffness = point.memory[2 + i * n + i]
         total += rules.difference_step * stiffness * fabs(point.d[i])
-    return total
+    return total + margin_cost(rules, point)
 
 
 cdef void place_trial(const Rules* rules, Point* point) noexcept nogil:

@@ -115,6 +115,16 @@ cdef QPStatus solve_step(
     return solve_qp(qp)
 
 
+cdef double margin_cost(const Rules* rules, const Point* point) noexcept nogil:
+    """What the step gives up to get MARGIN inside. Near the solution, that outweighs its gain."""
+    cdef Py_ssize_t k
+    cdef double lacking, cost = 0
+    for k in range(rules.m, rules.m + rules.p):
+        lacking = min(max(point.v[k] * rules.scale[k] + MARGIN, 0.0), MARGIN)
+        cost += fabs(point.multipliers[k]) * lacking
+    return cost
+
+
 cdef QPStatus solve_restoration(
     const Rules* rules, const Point* point, Scratch* scratch
 ) noexcept nogil:

@@ -8,14 +8,17 @@ from ..._evaluation.evaluator import Stop
 from ..._points import Points
 from ..._run import Run
 from .. import Method
+from ..local import polished
 from ..options import flag
 from ..starts import first_points
 from .curves import trace
 from .ends import first_ends, push_ends
+from .evidence import prove_ends, prove_gaps, with_ends
 from .evolution import RESCUE, evolve
 from .exploring import Explorer
 from .front import Front
 from .gaps import Gaps
+from .kinks import evolution_allowance
 from .outline import outline
 from .surfaces import cover
 
@@ -56,9 +59,19 @@ def auto(run: Run, options: Options) -> Points | None:
         spacing = outline(front, gaps)
 
     front.spare, front.short = 0, False
+    if prove_ends(front):
+        front.rescale()
+        spacing = outline(front, gaps)
     points = place_evenly(front, gaps, spacing)
     if np.mean(points.stationarity <= run.tol) < 0.5 or len(points) < run.n_points / 2:
-        points = evolve(run, points, sample, rescue) or points
+        generations = int(min(rescue.generations, evolution_allowance(run) / rescue.size))
+        points = evolve(run, points, sample, rescue._replace(generations=generations)) or points
+    elif not (front.short or run.mostly_converged(points.stationarity)):
+        # Inherited curvature may have misled them, so they try once more without it.
+        rest = points.stationarity > run.tol
+        points[rest] = polished(run, points[rest], points[rest], spare=0)
+    if not front.short and run.mostly_converged(points.stationarity):
+        prove_gaps(front, points)
     if front.short or run.evaluator.remaining == 0:
         raise Stop("max_evals", points)
     return points
@@ -68,7 +81,7 @@ def place_evenly(front: Front, gaps: Gaps, spacing: float) -> Points:
     rows = trace(front, gaps, spacing)
     if rows is None:
         rows = cover(front, gaps)
-    return front.points[rows]
+    return front.points[with_ends(front, rows)]
 
 
 def _keep_back(front: Front, share: float) -> None:

@@ -33,6 +33,15 @@ class Places:
         step = np.arange(len(piece)) - (np.cumsum(steps + 1) - steps - 1)[piece]
         share = np.where(steps[piece] > 0, step / np.maximum(steps[piece], 1), 0.5)
         self.at = starts[piece] + lengths[piece] * share
+        self._outer = np.flatnonzero((step == 0) | (step == steps[piece]))
+
+    def pin(self, rows: Indices) -> None:
+        """Put the nearest place on each of these rows, and space the others evenly in between."""
+        along = self.along[np.isin(self.path, rows)]
+        pinned = np.concatenate([self._outer, np.abs(self.at - along[:, None]).argmin(axis=1)])
+        pinned, first = np.unique(pinned, return_index=True)
+        at = np.concatenate([self.at[self._outer], along])[first]
+        self.at = np.interp(np.arange(len(self.at)), pinned, at)
 
     def nearest(self, among: Mask) -> tuple[Indices, Floats]:
         """The nearest of these rows to each place, and its distance in spacings."""
@@ -75,6 +84,8 @@ def trace(front: Front, gaps: Gaps, spacing: float) -> Indices | None:
         if mesh.path is None:
             return None
         places = Places(mesh, gaps.broken(mesh) & (mesh.lengths > spacing), run.n_points)
+        if front.m > 2:  # an objective's optimum may lie part of the way along
+            places.pin(front.U.argmin(axis=0))
         if placing == _PLACINGS or not _fill(front, gaps, places):
             break
         spacing, mesh = min(spacing, 1.6 * places.spacing), connect(front.U)

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
+from ..._evaluation.scales import restate
 from ..._kernels.extents import cells, ranges
 from ..._points import Points
 from ..._pointsets.unchecked import nondominated_mask
 from ..._run import Run
 from ..curvature import Store
 from ..local import Goal, Settings, descend
+from ..scaling import fit
+from .kinks import KinkWatch, pull_inside
 
 # A point that buys less than this with a unit of another objective is dropped.
 _STEEPEST_TRADE = 1e-6
@@ -57,7 +60,7 @@ class Front:
         self.run, self.m = run, run.evaluator.layout.m
         self.points, self.polished = like[:0], np.empty(0, bool)
         self.U = np.empty((0, self.m))
-        self.spare, self.short = 0.0, False
+        self.spare, self.short, self._kinks = 0.0, False, KinkWatch(run)
         self._store, self._slots = Store(run), np.empty(0, np.intp)
 
     def __len__(self) -> int:
@@ -103,14 +106,26 @@ class Front:
 
     def rescale(self) -> float:
         """Measure the objectives by their ranges here. Returns the largest factor of change."""
-        before = self.sizes
-        self.run.evaluator.rescale(self.widths * before)
+        run, before = self.run, self.sizes
+        anchors = fit(run, self.points)
+        converged = self.points.stationarity <= run.tol
+        restate(self.points, before, self.sizes)
+        self.polished = self.polished & ~(converged & (self.points.stationarity > run.tol))
         self.U = self.scaled(self.points)
+        if anchors is not None:
+            self._adopt(anchors)
         change = before / self.sizes
         growth = np.exp(np.log(change).mean())
         if not 0.7 < growth < 1.4:
             self._store.scale(growth)
         return float(np.maximum(change, 1 / change).max())
+
+    def _adopt(self, anchors: Points) -> None:
+        """Take in better ends. A constraint may have become stricter while they were sought."""
+        kept = self.run.evaluator.feasible(self.points.V)
+        self.points, self.polished = self.points[kept], self.polished[kept]
+        self._slots = self._slots[kept]
+        self.add(self.afresh(anchors, Goal.weighted(np.ones(anchors.weights.shape))))
 
     def afresh(self, points: Points, goal: Goal) -> Attempts:
         """Attempts from points that have no curvature."""
@@ -135,6 +150,9 @@ class Front:
         slots, memory = self._store.inherit(attempts.slots, attempts.shares)
         if not descend(run, points, attempts.goal, settings, memory, spare=self.spare):
             self.short = True
+        self._kinks.watch(points, settings.tol)
+        if run.findings.kinked and len(self):
+            pull_inside(run, points, self.points.Z.mean(axis=0), self.spare)
         return self._merge(points, slots, polished=settings.tol <= run.tol)
 
     def add(self, attempts: Attempts) -> None:

@@ -13,6 +13,7 @@ from ..._pointsets.unchecked import nondominated_mask
 
 ON_FACE = 3e-3
 _LEAST_CURVE = 7  # fewer points than this line up by chance
+_LEAST_SMOOTH = 16  # and fewer than this may follow the rim of a surface
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +49,10 @@ def connect(U: Floats) -> Mesh:
             place = np.argsort(path)
             if (np.abs(place[a] - place[b]) <= 2).all():
                 return _along(U, np.ascontiguousarray(path))
+    if count >= _LEAST_SMOOTH:
+        for path in np.argsort(U, axis=0).T:
+            if _is_smooth(U.take(path, 0)):
+                return _along(U, np.ascontiguousarray(path))
     codes = [a * count + b]
     for rim in _rims(U):
         if 1 < len(rim) < count:
@@ -56,6 +61,12 @@ def connect(U: Floats) -> Mesh:
     ordered = np.sort(np.concatenate(codes))
     a, b = np.divmod(ordered[np.diff(ordered, prepend=-1) > 0], count)
     return _between(U, a, b, None)
+
+
+def _is_smooth(U: Floats) -> bool:
+    """Whether these points, in order, never turn back. Across a surface they would zigzag."""
+    steps = U[1:] - U[:-1]
+    return bool(np.einsum("ij,ij->i", steps[1:], steps[:-1]).min() > -(ON_FACE**2))
 
 
 def _rims(U: Floats) -> Iterator[Indices]:

@@ -10,19 +10,18 @@ It is a heuristic: that no better point was found does not prove a front global.
 
 import numpy as np
 
+from ..._evaluation.scales import restate
 from ..._points import Points
 from ..._pointsets.unchecked import nondominated_mask
 from ..._run import Run
 from .. import Method
 from ..local import Goal, restore
+from ..scaling import fit
 from ..starts import first_points
 from .phases import global_phase, local_phase
 from .settings import Options
 from .spreading import spread_goal
 from .trigger import Trigger
-
-# Under tall ripples, a tolerance relative to the front's small range would be lost in rounding.
-_LEAST_SIZE = 0.05
 
 
 def solve(run: Run, options: Options) -> Points | None:
@@ -31,13 +30,13 @@ def solve(run: Run, options: Options) -> Points | None:
     points = _feasible(run, Points.join([given, sample])[: max(run.n_points, len(given))])
     if len(points) == 0:
         return None
-    anchors = payoff_table(run, options, points)
+    anchors = _fit_scales(run, options, payoff_table(run, options, points))
     ideal, nadir = anchors.F.min(axis=0), anchors.F.max(axis=0)
-    evaluator.rescale(np.maximum(nadir - ideal, _LEAST_SIZE * evaluator.sizes[: len(ideal)]))
     goal = spread_goal(run, points, ideal, nadir)
 
     local_phase(run, options, points, goal)
-    run.local_front = _front(points).F
+    if run.local_front is None:  # a restart begins from what the global phase has found
+        run.local_front = _front(points).F
     global_phase(run, options, points, goal, Trigger(evaluator, options))
     return _front(Points.join([points, anchors]))
 
@@ -60,6 +59,20 @@ def payoff_table(run: Run, options: Options, sample: Points) -> Points:
     local_phase(run, options, anchors, goal)
     global_phase(run, options, anchors, goal, Trigger(evaluator, options))
     return _front(anchors)
+
+
+def _fit_scales(run: Run, options: Options, anchors: Points) -> Points:
+    """Take the scales from the anchors, and return these refined in them."""
+    evaluator = run.evaluator
+    before, located = evaluator.sizes, fit(run, anchors)
+    restate(anchors, before, evaluator.sizes)
+    if located is not None:
+        anchors = _front(Points.join([located, anchors]))
+    rows = anchors.stationarity > run.tol
+    rough, sizes = anchors[rows], evaluator.sizes[: evaluator.layout.m]
+    local_phase(run, options, rough, Goal.capped(rough.F / sizes))
+    anchors[rows] = rough
+    return anchors
 
 
 def _feasible(run: Run, points: Points) -> Points:

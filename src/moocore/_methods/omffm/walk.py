@@ -52,7 +52,7 @@ class _Walkers:
     def __init__(self, run: Run, options: Options, origins: Points, trigger: Trigger):
         self._run, self._options, self._origins, self._trigger = run, options, origins, trigger
         variables, printed = run.evaluator.variables, options.as_printed
-        self._stretch = variables.scale if printed else np.ones(variables.n)
+        self._stretch = variables.stretch(origins.Z[0]) if printed else np.ones(variables.n)
         self._units = np.ones(len(trigger.sizes)) if printed else trigger.sizes
         self._lower = np.minimum(variables.sample_lower, origins.Z.min(axis=0))
         self._upper = np.maximum(variables.sample_upper, origins.Z.max(axis=0))

@@ -1,0 +1,102 @@
+"""Evidence that a front is whole: each end is an optimum, and each gap has a reason."""
+
+import numpy as np
+
+from ..._arrays import Indices
+from ..._kernels.extents import ranges
+from ..._kernels.spacing import nearest
+from ..._points import Points
+from ..local import Goal, end_weights, residuals
+from .ends import FINAL_SHARE, end_settings
+from .front import Attempts, Front, fine
+
+_TRIES = 4
+_STATIONARY_END = 1e-3
+_SAME_END = 1e-4  # of an objective's range
+_RIVALS, _RIVAL_KICK = 3, 0.03
+_GAP, _LEAST_GAP = 3.0, 0.05  # times the median distance between neighbours, and in ranges
+_PIECE_END = 0.1  # stationarity; the ends of pieces are found only roughly
+_ACROSS = np.linspace(0.1, 0.9, 5)[:, None]
+
+
+def prove_ends(front: Front) -> bool:
+    """Show that each objective's best point is its own optimum. Returns whether any had to move.
+
+    Either it is stationary for that objective, or, as on a kink, descents from around it come back.
+    """
+    run, m, variables = front.run, front.m, front.run.evaluator.variables
+    weights, before = end_weights(m, FINAL_SHARE), front.ideal
+    if run.findings.is_flat(*ranges(front.points.F)).all():
+        return False
+    doubtful = np.arange(m)
+    for attempt in range(_TRIES):
+        sums = front.U @ weights[doubtful].T
+        rows, best = sums.argmin(axis=0), sums.min(axis=0)
+        if not front.affords(len(rows) * (run.evaluator.jacobian_cost + _RIVALS) + run.n_points):
+            front.short = True
+            break
+        limit = max(_STATIONARY_END, 10 * run.tol)
+        open_ = ~(residuals(run, front.points[rows], weights[doubtful]) <= limit)
+        doubtful, rows, best = doubtful[open_], rows[open_], best[open_]
+        if len(doubtful) == 0 or attempt == _TRIES - 1:
+            break
+        Z = front.points.Z[rows.repeat(_RIVALS)]
+        Z += _RIVAL_KICK * run.rng.uniform(-1, 1, Z.shape)
+        rivals = run.evaluator.points(np.clip(Z, variables.lower, variables.upper))
+        aims = weights[doubtful].repeat(_RIVALS, axis=0)
+        attempts = Attempts.join(
+            [
+                front.afresh(rivals, Goal.weighted(aims, _RIVAL_KICK)),
+                front.onwards(rows, Goal.weighted(weights[doubtful], _RIVAL_KICK)),
+            ]
+        )
+        front.solve(attempts, fine(run, 0.0, end_settings(front).max_iter))
+        rivals = attempts.points[: len(aims)]
+        reached = (front.scaled(rivals) * aims).sum(axis=1)
+        reached[~run.evaluator.feasible(rivals.V)] = np.inf
+        gaps = reached.reshape(-1, _RIVALS) - best[:, None]
+        beaten = (front.U @ weights[doubtful].T).min(axis=0) < best - _SAME_END
+        doubtful = doubtful[beaten | ((gaps < _SAME_END).sum(axis=1) < 2)]
+        if len(doubtful) == 0:
+            break
+    run.findings.unproven_ends = tuple(doubtful.tolist())
+    return bool((front.ideal < before - _SAME_END).any())
+
+
+def with_ends(front: Front, rows: Indices) -> Indices:
+    """`rows` with each objective's optimum among them; if need be, in place of the nearest."""
+    U, m = front.U, front.m
+    ends = (U @ end_weights(m, FINAL_SHARE).T).argmin(axis=0)
+    chosen = U[rows]
+    missing = chosen.min(axis=0) > U[ends, np.arange(m)] + _SAME_END
+    if not missing.any() or front.run.n_points < m:
+        return rows
+    ends = np.unique(np.where(missing, ends, rows[chosen.argmin(axis=0)]))
+    others = np.setdiff1d(rows, ends)
+    for end in np.setdiff1d(ends, rows):
+        if len(others) + len(ends) > front.run.n_points:
+            others = np.delete(others, nearest(U[end : end + 1], U[others])[0])
+    return np.union1d(others, ends)
+
+
+def prove_gaps(front: Front, points: Points) -> None:
+    """Note a gap between two objectives that the front may yet cross. `points` are in order.
+
+    At a true gap, one side is a local minimum of the objective that falls towards the other, or
+    the model fails in between.
+    """
+    run, evaluator = front.run, front.run.evaluator
+    if front.m != 2 or len(points) < 4:
+        return
+    lengths = np.hypot(*np.diff(front.scaled(points), axis=0).T)
+    typical = np.sort(lengths)[(len(lengths) - 1) // 2]
+    for left in np.flatnonzero(lengths > max(_GAP * typical, _LEAST_GAP)):
+        sides = points[left : left + 2]
+        if not front.affords(2 * evaluator.jacobian_cost + len(_ACROSS)):
+            front.short = True
+            return
+        if residuals(run, sides, 1 - np.eye(2)).min() <= _PIECE_END:
+            continue
+        if evaluator.points(sides.Z[0] + _ACROSS * (sides.Z[1] - sides.Z[0])).finite.all():
+            run.findings.unproven_gap = sides.F[0, 0], sides.F[1, 0]
+            return
