@@ -10,6 +10,7 @@ from ._run import Run
 
 _ENDINGS = {
     "converged": "The run finished.",
+    "stalled": "The run found no working point to go on from.",
     "max_evals": "The budget of max_evals ran out; raise it for a better front.",
     "max_time": "The budget of max_time ran out; raise it for a better front.",
     "callback": "The callback stopped the run.",
