@@ -136,6 +136,10 @@ class Run:
         converged = int(np.count_nonzero(stationarity <= self.tol))
         return converged >= _CONVERGED_SHARE * len(stationarity)
 
+    def direction(self, shape: int | tuple[int, ...]) -> Floats:
+        """A random direction in which every variable moves, by between a half and one."""
+        return self.rng.choice([-1.0, 1.0], shape) * self.rng.uniform(0.5, 1, shape)
+
     def aside(self) -> "Run":
         """The same run, for checks whose rounds reach the callback but do not count in `nit`."""
         return replace(self)

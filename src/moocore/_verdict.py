@@ -70,14 +70,16 @@ def _refit(run: Run, front: Points, stalled: bool) -> tuple[Points, Mask]:
 
     One that only just missed tol, and had the right sizes, is carried over to a better frame.
     """
+    if not stalled:
+        return front, fit_to_returned(run, front)
     evaluator, findings, m = run.evaluator, run.findings, run.evaluator.layout.m
     sizes, X = evaluator.sizes[:m], evaluator.variables.to_user(front.Z)
     nearly = run.mostly_converged(front.stationarity / _NEARLY) and not findings.may_be_incomplete
     try:
-        return front, fit_to_returned(run, front, stalled=stalled)
+        return front, fit_to_returned(run, front, stalled=True)
     except Restart as restart:
         same_sizes = (np.abs(np.log2(evaluator.sizes[:m] / sizes)) < 0.5).all()
-        if not (stalled and nearly and same_sizes and restart.anchors) or findings.unbounded:
+        if not (nearly and same_sizes and restart.anchors) or findings.unbounded:
             raise
         moved = evaluator.points(evaluator.variables.from_user(X))
         if not evaluator.feasible(moved.V).all():
@@ -136,8 +138,7 @@ def _challenge(run: Run, front: Points, *, weak_too: bool) -> bool:
     rivals, kicked = front[rows], unmoved[rows]
     if kicked.any():
         Z = rivals.Z[kicked]
-        kicks = _KICK * run.rng.choice([-1.0, 1.0], Z.shape) * run.rng.uniform(0.5, 1, Z.shape)
-        rivals[kicked] = evaluator.points(variables.step_within(Z, kicks))
+        rivals[kicked] = evaluator.points(variables.step_within(Z, _KICK * run.direction(Z.shape)))
     rivals = polished(run, rivals, front[rows])
     falls = (front.F[rows] - rivals.F) / sizes
     noise = 4 * evaluator.noise[: len(sizes)] / sizes

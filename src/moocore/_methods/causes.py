@@ -38,7 +38,7 @@ def _signs_at(run: Run, z: Floats, v: Floats, J: Floats) -> dict[str, Mask]:
     """For each kind of cause, the values that show it."""
     evaluator, variables, size = run.evaluator, run.evaluator.variables, len(J)
     room = np.minimum(z - variables.lower, variables.upper - z)
-    direction = run.rng.choice([-1.0, 1.0], len(z)) * run.rng.uniform(0.5, 1, len(z))
+    direction = run.direction(len(z))
     direction *= np.minimum(room / _STEPS[0], 1.0)
     moves, v = _STEPS[:, None] * direction, v[:size]
     ahead, behind = np.split(evaluator.values(z + np.concatenate([moves, -moves]))[:, :size], 2)

@@ -24,6 +24,10 @@ from .curvature import blank_memory, limited_pairs
 
 _PATIENCE = 2
 _REACH = 0.5
+# An end minimises one objective plus a little of the others, which keeps it Pareto-optimal.
+# A larger share comes first, because BFGS would hardly notice the final one.
+FIRST_SHARE, FINAL_SHARE = 0.03, 5e-5
+_END_ITERATIONS = 150
 # On a kink, a descent may use this share of the ration that is left, beyond a few steps a point.
 _OF_RATION, _LEAST_STEPS = 0.1, 2
 _TIE_BREAK = 1e-5  # a weight on every objective, so that none is left higher than it need be
@@ -218,6 +222,11 @@ def residuals(run: Run, points: Points, weights: Floats) -> Floats:
 def end_weights(m: int, share: float) -> Floats:
     """A row for each end of the front: one objective, and a `share` of the others."""
     return share + (1 - share) * np.eye(m)
+
+
+def end_iterations(run: Run) -> int:
+    """Enough to reach an end with no curvature to start from."""
+    return _END_ITERATIONS + 2 * min(run.evaluator.variables.n, 100)
 
 
 def _frame(run: Run) -> _Frame:

@@ -69,7 +69,7 @@ def _look_closer(
     run: Run, starts: Points, sample: Points, most: int, size: int
 ) -> tuple[Points, Points]:
     """Where the model works may be a tiny part of the box, so look at every distance from the
-    likeliest places: a point that works, or else x0 and zero. Failing that, draw larger samples."""
+    likeliest places, x0 and zero. Failing that, draw larger samples."""
     evaluator, variables = run.evaluator, run.evaluator.variables
     zero = variables.from_user(np.clip(0.0, variables.lb, variables.ub)[None])
     places = [zero] if variables.starts is None else [variables.starts[:1], zero]

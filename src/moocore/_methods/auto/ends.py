@@ -4,15 +4,10 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._points import Points
-from ..local import Goal, Settings, end_weights, restore
+from ..local import FINAL_SHARE, FIRST_SHARE, Goal, Settings, end_iterations, end_weights, restore
 from .front import Front, fine, rough
 from .prediction import towards_ideal
 
-# An end minimises one objective plus a little of the others, which keeps it Pareto-optimal.
-# A larger share comes first, because BFGS would hardly notice the final one.
-_FIRST_SHARE = 0.03
-FINAL_SHARE = 5e-5
-_FIRST_ITERATIONS = 150
 _SETTLED_SCALE = 3.0
 _TRIES = 4
 _EXTRA_STARTS = 6
@@ -21,20 +16,18 @@ _EXTRA_STARTS = 6
 def first_ends(front: Front, sample: Points, reach: float = 0.5) -> None:
     """Descend from the most promising of `sample` towards each end, and towards the middle."""
     run, m = front.run, front.m
-    weights = end_weights(m, _FIRST_SHARE)
+    weights = end_weights(m, FIRST_SHARE)
     # The corners of a concave front lower all objectives but one.
-    weights = np.concatenate(
-        [weights, np.ones((1, m)), (1 + _FIRST_SHARE - weights)[: m * (m > 2)]]
-    )
+    weights = np.concatenate([weights, np.ones((1, m)), (1 + FIRST_SHARE - weights)[: m * (m > 2)]])
     attempts = front.afresh(_best(front, sample, weights), Goal.weighted(weights, reach))
-    front.solve(attempts, end_settings(front))
+    front.solve(attempts, _settings(front))
     if len(front) == 0:
         restore(run, sample)
         sample = sample[run.evaluator.feasible(sample.V)]
         if len(sample):
             attempts = front.afresh(_best(front, sample, weights), Goal.weighted(weights, 0.05))
             front.add(attempts)
-            front.solve(attempts, end_settings(front))
+            front.solve(attempts, _settings(front))
     if len(front) and front.collapsed and front.affords(len(sample)):
         # From far away, descents slide into few corners. Try again from nearer: with the
         # variables on which they agree. And the sample's scales may be so far from the front's
@@ -49,10 +42,10 @@ def first_ends(front: Front, sample: Points, reach: float = 0.5) -> None:
         if len(flat) < m * _EXTRA_STARTS:
             starts = Points.join([starts, sample[run.rng.integers(len(sample), size=len(flat))]])
             weights = np.concatenate(
-                [weights, (1 + _FIRST_SHARE - end_weights(m, _FIRST_SHARE))[flat]]
+                [weights, (1 + FIRST_SHARE - end_weights(m, FIRST_SHARE))[flat]]
             )
         attempts = front.afresh(starts, Goal.weighted(weights, 0.1))
-        front.solve(attempts, end_settings(front))
+        front.solve(attempts, _settings(front))
         if front.collapsed and m > 2:
             _head_for_ideal(front, nearer)
 
@@ -80,9 +73,9 @@ def push_ends(front: Front, *, first: bool = False) -> None:
         if attempt and change < _SETTLED_SCALE and not first:
             break
         first = change > _SETTLED_SCALE**2 or (first and attempt == 0)
-        weights = end_weights(front.m, _FIRST_SHARE if first else FINAL_SHARE)
+        weights = end_weights(front.m, FIRST_SHARE if first else FINAL_SHARE)
         goal = Goal.weighted(weights, 0.2)
-        settings = end_settings(front) if first else fine(front.run, 0.0, max_iter=30)
+        settings = _settings(front) if first else fine(front.run, 0.0, max_iter=30)
         front.solve(front.onwards((front.U @ weights.T).argmin(axis=0), goal), settings)
     if front.m > 3:
         _push_corners(front)
@@ -97,6 +90,6 @@ def _push_corners(front: Front) -> None:
     front.rescale()
 
 
-def end_settings(front: Front) -> Settings:
-    settings = rough(front.run, max_iter=_FIRST_ITERATIONS + 2 * min(front.points.Z.shape[1], 100))
-    return settings._replace(polish=settings.tol * _FIRST_SHARE, stragglers=0.0)
+def _settings(front: Front) -> Settings:
+    settings = rough(front.run, max_iter=end_iterations(front.run))
+    return settings._replace(polish=settings.tol * FIRST_SHARE, stragglers=0.0)

@@ -6,8 +6,7 @@ from ..._arrays import Indices
 from ..._kernels.extents import ranges
 from ..._kernels.spacing import nearest
 from ..._points import Points
-from ..local import Goal, end_weights, residuals
-from .ends import FINAL_SHARE, end_settings
+from ..local import FINAL_SHARE, Goal, end_iterations, end_weights, residuals
 from .front import Attempts, Front, fine
 
 _TRIES = 4
@@ -50,7 +49,7 @@ def prove_ends(front: Front) -> bool:
                 front.onwards(rows, Goal.weighted(weights[doubtful], _RIVAL_KICK)),
             ]
         )
-        front.solve(attempts, fine(run, 0.0, end_settings(front).max_iter))
+        front.solve(attempts, fine(run, 0.0, end_iterations(run)))
         rivals = attempts.points[: len(aims)]
         reached = (front.scaled(rivals) * aims).sum(axis=1)
         reached[~run.evaluator.feasible(rivals.V)] = np.inf

@@ -20,7 +20,7 @@ from ..._evaluation.scales import Scales, restate
 from ..._kernels.extents import ranges
 from ..._points import Points
 from ..._pointsets.unchecked import nondominated_mask
-from ..._run import Restart, Run
+from ..._run import Run
 from . import limits
 from .anchors import outermost
 from .constraints import tighten_constraints
@@ -30,7 +30,7 @@ from .noise import noise_at_front
 from .sample import typical_sizes
 from .sentinels import acquit_sentinels
 
-__all__ = ["Restart", "fit", "fit_to_returned", "have_shrunk"]
+__all__ = ["fit", "fit_to_returned", "have_shrunk"]
 
 _TRUSTED = 1e-2  # the stationarity up to which a returned point may set a range
 _SAME_SIZE, _SAME_NOISE = 2.0, 8.0  # factors

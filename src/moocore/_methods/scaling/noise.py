@@ -23,7 +23,7 @@ def noise_in_sample(run: Run, sample: Points, sizes: Floats) -> Floats:
     variables, m = run.evaluator.variables, run.evaluator.layout.m
     margin = 0.1 * (variables.sample_upper - variables.sample_lower)
     best = np.argsort((sample.F / sizes[:m]).sum(axis=1))[:_TRIES]
-    direction = _direction(run)
+    direction = run.direction(variables.n)
     for z in np.clip(
         sample.Z[best], variables.sample_lower + margin, variables.sample_upper - margin
     ):
@@ -38,7 +38,7 @@ def noise_at_front(run: Run, front: Points) -> Floats:
     evaluator, variables = run.evaluator, run.evaluator.variables
     sizes, m = evaluator.sizes, evaluator.layout.m
     z = front.Z[(front.F / sizes[:m]).sum(axis=1).argmin()]
-    direction, noise = _direction(run), np.full(len(sizes), np.inf)
+    direction, noise = run.direction(variables.n), np.full(len(sizes), np.inf)
     for way in (direction, -direction):
         ahead = z + 4 * _ASIDE * way
         way = np.where((ahead < variables.lower) | (ahead > variables.upper), -way, way)
@@ -52,11 +52,6 @@ def noise_at_front(run: Run, front: Points) -> Floats:
 def rounding_at(run: Run, points: Points) -> Floats:
     assert run.findings.rounding is not None
     return run.findings.rounding.noise(np.abs(points.V[:, : run.evaluator.layout.size]).max(axis=0))
-
-
-def _direction(run: Run) -> Floats:
-    n = run.evaluator.variables.n
-    return run.rng.choice([-1.0, 1.0], n) * run.rng.uniform(0.5, 1, n)
 
 
 def _along_line(run: Run, z: Floats, direction: Floats) -> Floats | None:

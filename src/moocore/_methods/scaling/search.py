@@ -19,7 +19,7 @@ from ..._points import Points
 from ..._pointsets.unchecked import nondominated_mask
 from ..._run import Flatness, Restart, Run
 from ..curvature import blank_memory
-from ..local import Goal, Settings, descend, end_weights
+from ..local import FINAL_SHARE, FIRST_SHARE, Goal, Settings, descend, end_iterations, end_weights
 from . import limits
 from .anchors import best_for, outermost
 from .constraints import LEEWAY, local_sizes
@@ -30,7 +30,6 @@ from .noise import noise_at_front, rounding_at
 _PASSES = 40
 _RESOLVED = 1e-10  # of its size, the least range that a descent resolves
 _FLAT = 1e-6  # the least range, beside those of the other objectives
-_SHARES = 0.03, 5e-5  # of the other objectives at an end: at first, and then
 _ROUGH = 1e-3  # stationarity that is good enough to set scales
 _STILL, _NEAR = (1 / 8, 8), (1e-2, 1e4)  # changes of scale: after any descent, and a converged one
 _STRICTER = 100  # how many times too small the size of a constraint may stay
@@ -184,12 +183,12 @@ class Search:
     def _descend(self) -> None:
         run, m = self.run, self.m
         tol = min(run.tol, run.attainable_tol)
-        settings = Settings(tol, tol, max_iter=150 + 2 * min(run.evaluator.variables.n, 100))
-        weights = np.vstack([end_weights(m, _SHARES[0])[: m * (m > 1)], np.ones(m)])
+        settings = Settings(tol, tol, max_iter=end_iterations(run))
+        weights = np.vstack([end_weights(m, FIRST_SHARE)[: m * (m > 1)], np.ones(m)])
         first, memory = best_for(run, self.anchors, weights), blank_memory(run, len(weights))
         descend(run, first, Goal.weighted(weights), settings, memory)
         if self.resolved.any():
-            weights, rows = end_weights(m, _SHARES[1]), np.arange(m)
+            weights, rows = end_weights(m, FINAL_SHARE), np.arange(m)
             ends = first[rows]
             descend(run, ends, Goal.weighted(weights), settings, memory[rows])
             if m > 2:  # no weighted sum leads to the corners of a concave surface
