@@ -31,13 +31,14 @@ lint: $(VENV)/.with-lint
 	$(BIN)/ruff format --check .
 	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint src/moocore/_kernels
 	$(BIN)/mypy
+	PYTHONPATH=src $(BIN)/lint-imports --no-cache --no-logo
 
 bench: export MOOCORE_PEER_PYTHON := $(MOOCORE_PEER_PYTHON)
 bench: $(VENV)/.with-bench $(filter $(PEERS)/bin/python,$(MOOCORE_PEER_PYTHON))
 	$(BIN)/python -m bench.speed $(ARGS)
 	$(BIN)/python -m bench.pointsets
 	$(BIN)/python -m bench.workers
-	$(BIN)/python -c 'from bench.papers.ndsd import speed; speed()'
+	$(BIN)/python -c 'from bench.methods.ndsd import speed; speed()'
 
 clean:
 	rm -rf $(VENV) $(PEERS) build dist wheelhouse src/*.egg-info

@@ -3,14 +3,14 @@
 import argparse
 from itertools import product
 
-from .. import suite
+from .. import problems
 from . import PEERS, Peers
 
 parser = argparse.ArgumentParser(prog="python -m bench.peers", description=__doc__)
 parser.add_argument("--seeds", type=int, default=5, help="how many seeds, counting from 0")
 parser.add_argument("--peers", nargs="+", choices=PEERS, default=PEERS)
 arguments = parser.parse_args()
-cases, failures = suite.cases() + suite.rippled_cases(), 0
+cases, failures = problems.cases() + problems.rippled_cases(), 0
 # Within a seed, the sweeps that a local front may trap are slow and tell least: they go last.
 jobs = sorted(
     product(range(arguments.seeds), arguments.peers, cases),

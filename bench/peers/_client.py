@@ -11,7 +11,7 @@ from zlib import crc32
 
 import numpy as np
 
-from .. import suite
+from .. import problems
 
 PEERS = ("pymoo", "pygmo", "slsqp")
 _ROOT = Path(__file__).parents[2]
@@ -46,7 +46,7 @@ class Peers:
         """
         if peer not in PEERS:
             raise ValueError(f"unknown peer {peer!r}; choose from {PEERS}")
-        problem = suite.problem(name)
+        problem = problems.problem(name)
         if self._process is None:
             self._process = _start_worker()
         job = json.dumps([peer, name, int(seed), per_point])
@@ -62,7 +62,7 @@ class Peers:
 
     def front(self, peer, name, seed=0):
         """Like `run`, but from the cache if it is there, and with no timing."""
-        problem = suite.problem(name)
+        problem = problems.problem(name)
         path = self._path(peer, name, seed)
         if path.exists():
             with np.load(path) as saved:
@@ -79,7 +79,7 @@ class Peers:
         return self._path(peer, name, seed).exists()
 
     def _path(self, peer, name, seed):
-        return self.cache / f"{name}-{_fingerprint(suite.problem(name))}" / f"{peer}-{seed}.npz"
+        return self.cache / f"{name}-{_fingerprint(problems.problem(name))}" / f"{peer}-{seed}.npz"
 
     def close(self):
         if self._process is not None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..suite._library import sampling
+from ..problems._library import sampling
 
 N_POINTS = 100
 BUDGET = 25_000

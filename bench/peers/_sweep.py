@@ -9,7 +9,7 @@ Beyond two objectives the caps are elastic.
 import numpy as np
 from scipy.optimize import minimize
 
-from ..suite._library import sampling
+from ..problems._library import sampling
 from ._scaled import BUDGET, FEASIBLE, N_POINTS
 
 _STARTS = 5

@@ -6,7 +6,7 @@ import traceback
 import warnings
 from time import perf_counter, process_time
 
-from .. import suite
+from .. import problems
 from . import _evolutionary, _sweep
 from ._scaled import ScaledProblem
 
@@ -14,7 +14,7 @@ _SOLVERS = {"pymoo": _evolutionary.pymoo, "pygmo": _evolutionary.pygmo, "slsqp":
 
 
 def solve(peer, name, seed, per_point, warmed_up):
-    solver, problem = _SOLVERS[peer], suite.problem(name)
+    solver, problem = _SOLVERS[peer], problems.problem(name)
     if (peer, problem.n_obj) not in warmed_up:
         solver(ScaledProblem(problem), seed, budget=300)
         warmed_up.add((peer, problem.n_obj))

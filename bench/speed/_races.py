@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import moocore
 
-from .. import suite
+from .. import problems
 from ._markdown import marked, milliseconds, table
 from ._timing import timed, warm_up
 
@@ -39,7 +39,7 @@ class Race(NamedTuple):
 
 def smooth_cases(copy_stride):
     """The smooth cases with 8 to 30 variables and no local fronts, with every k-th copy."""
-    cases = [c for c in suite.cases() if c.smooth and not c.local_fronts and c.mid_sized]
+    cases = [c for c in problems.cases() if c.smooth and not c.local_fronts and c.mid_sized]
     copies = [case.name for case in cases if case.group == "copies"]
     return [case.name for case in cases if case.group != "copies"] + copies[::copy_stride]
 
@@ -57,13 +57,13 @@ def peer_laps(peers, which, name, seed, per_point=False):
 
 def volume(name, F):
     front, best = _reference(name)
-    return suite.normalised_hypervolume(F, front) / best
+    return problems.normalised_hypervolume(F, front) / best
 
 
 @cache
 def _reference(name):
-    front = suite.reference_front(name)
-    return front, suite.normalised_hypervolume(suite.even_subset(front), front)
+    front = problems.reference_front(name)
+    return front, problems.normalised_hypervolume(problems.even_subset(front), front)
 
 
 def details(races):

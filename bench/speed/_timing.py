@@ -12,7 +12,7 @@ from time import perf_counter
 
 import moocore
 
-from .. import suite
+from .. import problems
 
 _REPEATS = 5
 _ENOUGH_SECONDS = 1.0
@@ -52,7 +52,7 @@ def _peak_megabytes():
 
 
 def _solve_here(name, arguments):
-    problem = suite.problem(name)
+    problem = problems.problem(name)
     warm_up(arguments["method"])
     seconds, result = timed(lambda: moocore.minimize(problem, **arguments))
     return {

@@ -1,6 +1,6 @@
 """The default method, without Jacobians, against pymoo and pygmo."""
 
-from .. import suite
+from .. import problems
 from ..peers import Peers
 from ._races import LEGEND, Race, details, our_lap, peer_laps, smooth_cases, summary
 
@@ -9,9 +9,9 @@ def report(arguments):
     races, seed = [], arguments.seed
     with Peers() as peers:
         for name in smooth_cases(1 if arguments.all else 2)[: 1 if arguments.smoke else None]:
-            ours = our_lap(name, suite.without_jacobians(suite.problem(name)), seed)
+            ours = our_lap(name, problems.without_jacobians(problems.problem(name)), seed)
             races.append(Race(name, ours, peer_laps(peers, ["pymoo", "pygmo"], name, seed)))
-    held_out = {case.name for case in suite.cases() if case.held_out}
+    held_out = {case.name for case in problems.cases() if case.held_out}
     groups = {"All": races, "Held out": [race for race in races if race.name in held_out]}
     copies = "every copy" if arguments.all else "every second copy"
     return [

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numba
 import numpy as np
 
-from .. import suite
+from .. import problems
 from ..peers import Peers
 from ._formulas import FORMULAS
 from ._races import LEGEND, Race, details, our_lap, peer_laps, smooth_cases, summary
@@ -32,7 +32,7 @@ def compiled(name):
             out[i] = value
         return len(values)
 
-    problem = suite.problem(name)
+    problem = problems.problem(name)
     x = np.random.default_rng(0).random(problem.n_var)
     np.testing.assert_allclose(FORMULAS[name](x), problem.fun(x))
     return replace(problem, fun=fun, jac=None, vectorized=False)
@@ -48,8 +48,8 @@ def report(arguments):
             races[form].append(Race(name, our_lap(name, problem, seed), theirs))
 
         for name in smooth_cases(1)[:: 1 if arguments.all else 9][first]:
-            problem = suite.problem(name)
-            plain = replace(suite.without_jacobians(problem), vectorized=False)
+            problem = problems.problem(name)
+            plain = replace(problems.without_jacobians(problem), vectorized=False)
             race(PER_POINT, name, plain, EVOLUTIONARY, per_point=True)
             race(JACOBIANS, name, problem, (*EVOLUTIONARY, "slsqp"))
         for name in list(FORMULAS)[first]:

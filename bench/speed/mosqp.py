@@ -1,6 +1,6 @@
 """MOSQP against pymoo's NSGA-II."""
 
-from .. import suite
+from .. import problems
 from ..peers import Peers
 from ._races import LEGEND, Race, details, our_lap, peer_laps, summary
 
@@ -8,10 +8,10 @@ from ._races import LEGEND, Race, details, our_lap, peer_laps, summary
 def report(arguments):
     given, differenced, seed = [], [], arguments.seed
     with Peers() as peers:
-        for name in suite.MOSQP_PROBLEMS[: 1 if arguments.smoke else None]:
-            problem, theirs = suite.problem(name), peer_laps(peers, ["pymoo"], name, seed)
+        for name in problems.MOSQP_PROBLEMS[: 1 if arguments.smoke else None]:
+            problem, theirs = problems.problem(name), peer_laps(peers, ["pymoo"], name, seed)
             given.append(Race(name, our_lap(name, problem, seed, "mosqp"), theirs))
-            problem = suite.without_jacobians(problem)
+            problem = problems.without_jacobians(problem)
             differenced.append(Race(name, our_lap(name, problem, seed, "mosqp"), theirs))
     return [
         "## MOSQP against NSGA-II",

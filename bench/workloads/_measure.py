@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bench.suite import even_subset, normalised_hypervolume
+from bench.problems import even_subset, normalised_hypervolume
 
 from ._fitting import Experiments
 

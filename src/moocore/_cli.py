@@ -13,10 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from . import __version__, problems
-from ._jacobian_check import check_jacobian
 from ._methods import NAMES
 from ._minimize import minimize
+from ._minimize.jacobian_check import check_jacobian
 from ._result import Result
+from ._result.plot import check_picture_format, save_picture
 
 _FRONT, _ERROR, _USAGE, _NO_FRONT, _INTERRUPTED = 0, 1, 2, 3, 130
 _PACKAGE = str(Path(__file__).parent) + os.sep
@@ -146,8 +147,6 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
     if len(set(paths)) < len(paths):
         raise ValueError("the model, --out, --plot and --journal must be different files")
     if arguments.plot is not None:
-        from ._plot import check_picture_format
-
         check_picture_format(arguments.plot)
 
 
@@ -207,9 +206,7 @@ def _present(result: Result, problem: Any, arguments: argparse.Namespace) -> Non
         write(arguments.out)
         lines.append(f"wrote {arguments.out}")
     if arguments.plot is not None and len(result.X):
-        from ._plot import save_picture
-
-        save_picture(result, arguments.plot, title)
+        save_picture(result.plot, result.F, arguments.plot, title)
         lines.append(f"wrote {arguments.plot}")
     if not arguments.quiet:
         print("\n".join(lines))

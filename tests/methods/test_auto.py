@@ -7,20 +7,19 @@ from hypothesis import strategies as st
 from scipy.optimize import nnls
 
 import moocore
-from bench import suite
-from bench.quality import gap_ratio
-from bench.suite._fronts import normalised
+from bench import problems
+from bench.problems._fronts import normalised
 
 
 def share_of_even(F, problem, n_points=100):
     """Hypervolume over that of evenly spaced points on the true front."""
-    front = suite.reference_front(problem)
-    even = suite.even_subset(front, n_points)
-    return suite.normalised_hypervolume(F, front) / suite.normalised_hypervolume(even, front)
+    front = problems.reference_front(problem)
+    even = problems.even_subset(front, n_points)
+    return problems.normalised_hypervolume(F, front) / problems.normalised_hypervolume(even, front)
 
 
 def widest_hole(F, problem):
-    front = suite.reference_front(problem)
+    front = problems.reference_front(problem)
     offsets = normalised(front, front)[:, None] - normalised(F, front)
     return np.linalg.norm(offsets, axis=2).min(axis=1).max()
 
@@ -39,25 +38,25 @@ def widest_hole(F, problem):
     ],
 )
 def test_a_connected_curve_is_whole_even_and_cheap(name, seed):
-    problem = suite.problem(name)
+    problem = problems.problem(name)
     result = moocore.minimize(problem, seed=seed)
     assert result.success
     assert len(result.F) == 100
     assert share_of_even(result.F, problem) > 0.999
-    assert gap_ratio(result.F, suite.reference_front(problem)) <= 1.5
+    assert problems.gap_ratio(result.F, problems.reference_front(problem)) <= 1.5
     assert result.nfev + result.njev < 3000
 
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(("name", "hole"), [("ZDT3", 0.03), ("TNK", 0.04), ("OSY", 0.03)])
 def test_every_piece_is_found(name, hole, seed):
-    problem = suite.problem(name)
+    problem = problems.problem(name)
     assert widest_hole(moocore.minimize(problem, seed=seed).F, problem) < hole
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_all_four_patches_of_dtlz7_are_filled(seed):
-    F = moocore.minimize(suite.problem("DTLZ7(n_var=8)"), seed=seed).F
+    F = moocore.minimize(problems.problem("DTLZ7(n_var=8)"), seed=seed).F
     assert np.bincount((F[:, :2] > 0.5) @ [1, 2], minlength=4).min() >= 10
 
 
@@ -72,7 +71,7 @@ def test_all_four_patches_of_dtlz7_are_filled(seed):
     ],
 )
 def test_surfaces_and_degenerate_fronts_are_covered(name):
-    problem = suite.problem(name)
+    problem = problems.problem(name)
     result = moocore.minimize(problem, seed=0)
     assert result.success
     assert len(result.F) >= 97
@@ -81,14 +80,14 @@ def test_surfaces_and_degenerate_fronts_are_covered(name):
 
 @pytest.mark.parametrize("seed", [300, 301, 304])
 def test_the_inside_is_found_when_nearly_every_point_maps_to_the_rim(seed):
-    problem = suite.problem("DTLZ4")
+    problem = problems.problem("DTLZ4")
     F = moocore.minimize(problem, seed=seed).F
     assert np.count_nonzero(F.min(axis=1) > 0.05) >= 50
     assert share_of_even(F, problem) > 0.97  # the rim alone has 0.87
 
 
 def test_the_rim_is_reached_where_the_pareto_set_winds():
-    problem = suite.problem("UF8")
+    problem = problems.problem("UF8")
     shares = [share_of_even(moocore.minimize(problem, seed=s).F, problem) for s in (3, 19, 22)]
     assert np.mean(shares) > 0.985
 
@@ -97,25 +96,25 @@ def test_the_rim_is_reached_where_the_pareto_set_winds():
     ("shape", "n_obj"), [("DTLZ1", 2), ("DTLZ3", 2), ("ZDT4", 2), ("DTLZ1", 3), ("ZDT4", 3)]
 )
 def test_ripples_are_escaped_without_jacobians(shape, n_obj):
-    case = suite.rippled(shape, n_obj, seed=105)
-    result = moocore.minimize(suite.without_jacobians(case.problem), seed=0, max_evals=25_000)
+    case = problems.rippled(shape, n_obj, seed=105)
+    result = moocore.minimize(problems.without_jacobians(case.problem), seed=0, max_evals=25_000)
     assert np.median(case.distance_function(result.X)) < 1e-4
     assert share_of_even(result.F, case.problem) > 0.99
 
 
 def test_turned_ripples_are_escaped_by_hopping():
-    problem = suite.problem("ZDT4(n_var=4)+tilt106")
+    problem = problems.problem("ZDT4(n_var=4)+tilt106")
     assert share_of_even(moocore.minimize(problem, seed=0).F, problem) > 0.99
 
 
 @pytest.mark.parametrize("seed", [11, 19, 20])
 def test_a_small_basin_just_beyond_an_end_is_found(seed):
-    F = moocore.minimize(suite.problem("MOP5"), seed=seed).F
+    F = moocore.minimize(problems.problem("MOP5"), seed=seed).F
     assert F[:, 0].min() < 1e-3  # the nearest local minimum is 1.23
 
 
 def test_the_global_search_can_be_turned_off():
-    smooth, rippled = suite.problem("ZDT1"), suite.rippled("DTLZ3", 2, seed=105)
+    smooth, rippled = problems.problem("ZDT1"), problems.rippled("DTLZ3", 2, seed=105)
     local = {"seed": 0, "options": {"global_search": False}}
     result = moocore.minimize(smooth, **local)
     assert share_of_even(result.F, smooth) > 0.999
@@ -134,8 +133,8 @@ def test_many_variables_take_few_calls():
 
 @pytest.mark.parametrize(("budget", "share"), [(400, 0.97), (1000, 0.995)])
 def test_a_small_budget_is_spread_over_the_whole_front(budget, share):
-    problem = suite.problem("Quadratic(n_var=5,condition=10,seed=1)")
-    result = moocore.minimize(suite.without_jacobians(problem), seed=0, max_evals=budget)
+    problem = problems.problem("Quadratic(n_var=5,condition=10,seed=1)")
+    result = moocore.minimize(problems.without_jacobians(problem), seed=0, max_evals=budget)
     assert (result.status, result.success) == ("max_evals", False)
     assert result.nfev <= budget
     assert share_of_even(result.F, problem) > share
@@ -152,7 +151,10 @@ def test_a_small_budget_is_spread_over_the_whole_front(budget, share):
     ids=["float32", "noise", "rounded", "plateaus"],
 )
 def test_misleading_gradients_still_give_the_front(spoil):
-    problem, rng = suite.problem("Quadratic(n_var=5,condition=10,seed=1)"), np.random.default_rng(0)
+    problem, rng = (
+        problems.problem("Quadratic(n_var=5,condition=10,seed=1)"),
+        np.random.default_rng(0),
+    )
     result = moocore.minimize(
         lambda X: spoil(problem.fun, X, rng),
         bounds=problem.bounds,

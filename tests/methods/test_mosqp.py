@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import moocore
-from bench import suite
+from bench import problems
 
 PLAIN, COPY = "", "+shift{0}+units{0}"
 FORMS = [(PLAIN, True), (COPY, True), (PLAIN, False), (COPY, False)]  # with Jacobians or without
@@ -19,19 +19,21 @@ if os.environ.get("MOOCORE_ALL_SEEDS") == "1":
 
 @cache
 def library_front(name):
-    return suite.reference_front(name)
+    return problems.reference_front(name)
 
 
 @cache
 def best_volume(name):
-    return suite.normalised_hypervolume(suite.even_subset(library_front(name)), library_front(name))
+    return problems.normalised_hypervolume(
+        problems.even_subset(library_front(name)), library_front(name)
+    )
 
 
 @pytest.mark.parametrize(("seed", "copy", "jacobians"), RUNS)
-@pytest.mark.parametrize("name", suite.MOSQP_PROBLEMS)
+@pytest.mark.parametrize("name", problems.MOSQP_PROBLEMS)
 def test_the_front_is_feasible_stationary_and_full(name, seed, copy, jacobians):
-    problem = suite.problem(name + copy.format(seed))
-    given = problem if jacobians else suite.without_jacobians(problem)
+    problem = problems.problem(name + copy.format(seed))
+    given = problem if jacobians else problems.without_jacobians(problem)
     result = moocore.minimize(given, method="mosqp", seed=seed)
 
     sample = np.random.default_rng(0).uniform(*problem.bounds.T, (200, problem.n_var))
@@ -43,14 +45,14 @@ def test_the_front_is_feasible_stationary_and_full(name, seed, copy, jacobians):
     if jacobians:
         assert np.mean(result.stationarity <= 1e-6) >= 0.95
     F = problem.fun(result.X) / getattr(problem._definition, "objective_units", 1)
-    share = suite.normalised_hypervolume(F, library_front(name)) / best_volume(name)
+    share = problems.normalised_hypervolume(F, library_front(name)) / best_volume(name)
     assert share >= 0.97
 
 
 @pytest.mark.parametrize("method", ["mosqp", "mosqp-l1"])
 def test_the_front_is_refilled_when_every_start_slides_to_a_corner(method):
-    result = moocore.minimize(suite.problem("DTLZ2(n_var=200)+shift1"), method=method, seed=0)
-    share = suite.normalised_hypervolume(result.F, library_front("DTLZ2")) / best_volume("DTLZ2")
+    result = moocore.minimize(problems.problem("DTLZ2(n_var=200)+shift1"), method=method, seed=0)
+    share = problems.normalised_hypervolume(result.F, library_front("DTLZ2")) / best_volume("DTLZ2")
     assert share >= 0.97
 
 

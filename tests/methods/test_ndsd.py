@@ -7,9 +7,9 @@ import pytest
 from scipy.optimize import LinearConstraint
 
 import moocore
-from bench.papers.plain_ndsd import plain_default, plain_ndsd
-from bench.suite import problem as named_problem
-from bench.suite import set_distance
+from bench.methods.plain_ndsd import plain_default, plain_ndsd
+from bench.problems import problem as named_problem
+from bench.problems import set_distance
 from moocore._methods.ndsd import MonotoneOptions, Options, iterates
 
 METHODS, VARIANTS = ["ndsd", "dsd"], ["scaled", "paper"]

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import moocore
-from bench import suite
+from bench import problems
 
 PAPER = {"variant": "paper"}
 
@@ -30,23 +30,23 @@ def share_on_global_set(result):
     "name",
     [
         *("DTLZ1", "DTLZ3", "ZDT4"),
-        suite.rippled("DTLZ1", 3, seed=101, period=0.07).name,
-        suite.rippled("DTLZ3", 2, seed=102, period=0.2).name,
-        suite.rippled("ZDT4", 2, seed=103).name,
+        problems.rippled("DTLZ1", 3, seed=101, period=0.07).name,
+        problems.rippled("DTLZ3", 2, seed=102, period=0.2).name,
+        problems.rippled("ZDT4", 2, seed=103).name,
     ],
 )
 def test_it_reaches_the_global_front(name):
-    """`python -m bench.papers.escapes` does this for ten seeds and many more copies."""
-    problem = suite.problem(name)
+    """`python -m bench.methods.escapes` does this for ten seeds and many more copies."""
+    problem = problems.problem(name)
     result = omffm(problem, n_points=40)
     assert len(result.X) >= 30
-    assert np.median(suite.distance_function(problem, result.X)) < 1e-4
+    assert np.median(problems.distance_function(problem, result.X)) < 1e-4
 
 
 @pytest.mark.parametrize("name", ["Lovison3", "Lovison4", "EX005", "MOP3"])
 def test_the_payoff_table_finds_both_ends(name):
-    front = suite.reference_front(name)
-    misses = omffm(suite.problem(name)).F.min(axis=0) - front.min(axis=0)
+    front = problems.reference_front(name)
+    misses = omffm(problems.problem(name)).F.min(axis=0) - front.min(axis=0)
     assert (misses < 1e-3 * np.ptp(front, axis=0)).all()
 
 

@@ -118,7 +118,7 @@ def test_a_size_that_cannot_fit_is_refused_at_once(method):
 
 
 def test_too_many_constraints_are_refused_before_any_jacobian(monkeypatch):
-    monkeypatch.setattr("moocore._memory.memory_limit", lambda: 2e8)
+    monkeypatch.setattr("moocore._minimize.memory.memory_limit", lambda: 2e8)
     fun = Spy(lambda x: {"F": bowls(x), "G": np.zeros(3000)})
     with pytest.raises(MemoryError, match=r"limit here is 0\.2 GB"):
         solve(fun, bounds=BOX * 1000)

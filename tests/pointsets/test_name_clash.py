@@ -1,7 +1,7 @@
 import pytest
 
 import moocore
-from moocore._name_clash import NAMES_OF_THE_OTHER_PACKAGE
+from moocore._pointsets.name_clash import NAMES_OF_THE_OTHER_PACKAGE
 
 
 def test_an_attribute_of_the_other_package_is_explained():

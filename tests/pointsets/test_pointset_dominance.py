@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 from pointset_oracles import SHAPES, SIMD_PATHS, brute_ranks, first_copies, make, quick, tied_sets
 
 import moocore
-from moocore._kernels.sets import dominance
+from moocore._kernels.pointsets import dominance
 
 
 def assert_matches_brute_force(F):

@@ -8,7 +8,7 @@ from pointset_oracles import SIMD_PATHS, make, quick, tied_sets
 from scipy.spatial.distance import cdist
 
 import moocore
-from moocore._kernels.sets.nearest import epsilon, least_costs
+from moocore._kernels.pointsets.nearest import epsilon, least_costs
 
 
 @quick

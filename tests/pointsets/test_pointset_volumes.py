@@ -20,8 +20,8 @@ from pointset_oracles import (
 )
 
 import moocore
-from moocore._kernels.sets.contributions import contributions
-from moocore._kernels.sets.volume import hypervolume
+from moocore._kernels.pointsets.contributions import contributions
+from moocore._kernels.pointsets.volume import hypervolume
 
 
 def brute_contributions(F, ref, ignore_dominated):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 import moocore
-from bench.suite._library import sampling
+from bench.problems._library import sampling
 
 from ._problem import disguised
 

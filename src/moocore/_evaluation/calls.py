@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Floats, Mask
-from .._kernels.pointwise import call_rows
+from .._kernels.evaluation.pointwise import call_rows
 from .compiled import Compiled
 from .outputs import ABSENT, Output, OutputError, is_bare_failure
 

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from .._arrays import Floats
-from .._kernels.compiled import call_compiled, open_capsule
+from .._kernels.evaluation.compiled import call_compiled, open_capsule
 
 SIGNATURE = "int fun(int n, const double *x, double *out, void *user_data)"
 MOST_VALUES = 1024

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from .._arrays import Floats, Mask
-from .._kernels.batches import Route
-from .._kernels.differences import forward_quotients, moved_points, plan_moves
+from .._kernels.evaluation.batches import Route
+from .._kernels.evaluation.differences import forward_quotients, moved_points, plan_moves
 from .calls import Task
 from .variables import Variables
 

@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from .._arrays import Floats, Indices, Mask
-from .._kernels.batches import Route, count_failures, mark_failures, violations
-from .._points import Points
+from .._kernels.evaluation.batches import Route, count_failures, mark_failures, violations
 from .calls import Outcome, Task
 from .differences import EPSILON, Differences
 from .history import History
 from .model import Layout, Model
+from .points import Points
 from .scales import Scales
 from .variables import Frame, Variables
 

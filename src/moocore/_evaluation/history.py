@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from .._arrays import Floats, Indices
-from .._points import Points
 from .._pointsets.unchecked import nondominated_mask, thin_by_crowding
+from .points import Points
 from .scales import restate
 
 _PENDING_FLOATS = 1 << 21

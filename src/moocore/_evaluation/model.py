@@ -1,6 +1,7 @@
 """The user's problem as tasks to run, and where each number that they return belongs."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -8,12 +9,10 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Indices
-from .._kernels.batches import Route
-from .._problem import Problem
+from .._kernels.evaluation.batches import Route
 from .calls import Call, OutputError, Shape, Task, split_keys, split_pair, whole
-from .compiled import Compiled, adopt
-from .constraints import SCHEMES, Constraint
-from .limits import read_limits, signed_limits
+from .compiled import Compiled
+from .functions import Constraint, Objectives, signed_limits
 
 _OBJECTIVE, _INEQUALITY, _EQUALITY = range(3)
 _VALUE_LABELS = ("the value of fun", "fun's 'G'", "fun's 'H'")
@@ -43,34 +42,33 @@ class Model:
     """The calls that a problem needs. The objective is call 0; nonlinear constraints follow."""
 
     def __init__(
-        self, problem: Problem, constraints: list[Constraint], n: int, skip_errors: bool = False
+        self,
+        objectives: Objectives,
+        constraints: list[Constraint],
+        n: int,
+        *,
+        variable_names: Sequence[str] | None = None,
+        vectorized: bool = False,
+        skip_errors: bool = False,
     ):
-        fun = adopt(problem.fun, "fun", problem.args)
-        jac = adopt(
-            None if problem.jac is False else problem.jac, "jac", problem.args, jacobian=True
-        )
-        if not (jac is None or jac is True or callable(jac) or _is_scheme(jac)):
-            raise ValueError(f"jac must be a callable, True, None or one of {SCHEMES}, not {jac!r}")
-        self.n = n
-        self.maximize = problem.maximize
-        self.limits = read_limits(problem.objective_limits, problem.objective_names)
+        fun, jac, args = objectives.fun, objectives.jac, objectives.args
+        self.objectives, self.constraints, self.n = objectives, constraints, n
         self.paired = jac is True
-        self.constraints = constraints
         for constraint in constraints:
             if constraint.matrix is not None and constraint.matrix.shape[1] != n:
                 raise ValueError(
                     f"{constraint.name}.A has {constraint.matrix.shape[1]} columns; "
                     f"it needs one for each of the {n} variables"
                 )
-        named = partial(Call, names=(problem.objective_names, problem.variable_names))
+        named = partial(Call, names=(objectives.names, variable_names))
         if self.paired:
             labels, keys = _VALUE_LABELS + _JACOBIAN_LABELS, _VALUE_KEYS + _JACOBIAN_KEYS
-            calls = [named(fun, problem.args, split_pair, labels, keys)]
+            calls = [named(fun, args, split_pair, labels, keys)]
         else:
-            calls = [named(fun, problem.args, split_keys, _VALUE_LABELS, _VALUE_KEYS)]
+            calls = [named(fun, args, split_keys, _VALUE_LABELS, _VALUE_KEYS)]
         derivatives = {}
         if callable(jac):
-            derivatives[0] = named(jac, problem.args, split_keys, _JACOBIAN_LABELS, _JACOBIAN_KEYS)
+            derivatives[0] = named(jac, args, split_keys, _JACOBIAN_LABELS, _JACOBIAN_KEYS)
         self.schemes: list[str | None] = [jac if isinstance(jac, str) else None]
         for c in constraints:
             if c.fun is None:
@@ -83,13 +81,12 @@ class Model:
             # "2-point" is also SciPy's default, so it leaves the choice to us.
             shared = None if self.schemes[0] == "cs" else self.schemes[0]
             self.schemes.append(c.jac if c.jac in ("3-point", "cs") else shared)
-        self.values = Task(calls, problem.vectorized, skip_errors)
-        self.derivatives = Task(list(derivatives.values()), problem.vectorized, skip_errors)
+        self.values = Task(calls, vectorized, skip_errors)
+        self.derivatives = Task(list(derivatives.values()), vectorized, skip_errors)
         self.differentiated = list(derivatives)
         self.compiled = any(
             isinstance(c.function, Compiled) for c in (*calls, *derivatives.values())
         )
-        self._objective_names = problem.objective_names
         for call, scheme in zip(calls, self.schemes, strict=True):
             if isinstance(call.function, Compiled) and (scheme == "cs" or call.split is split_pair):
                 raise ValueError(
@@ -100,9 +97,10 @@ class Model:
     def check_objective_count(self, m: int) -> None:
         if m == 0:
             raise OutputError("fun returned no objective values; return one number per objective")
-        if self._objective_names is not None and len(self._objective_names) != m:
+        names = self.objectives.names
+        if names is not None and len(names) != m:
             raise ValueError(
-                f"objective_names has {len(self._objective_names)} names but fun returns {m} "
+                f"objective_names has {len(names)} names but fun returns {m} "
                 "objectives; give one name for each"
             )
 
@@ -193,7 +191,7 @@ class Layout:
     def _list_rows(self) -> list[Origin]:
         m, p, q = (self._count(0, part) for part in range(3))
         self._model.check_objective_count(m)
-        signs = _read_signs(self._model.maximize, m)
+        signs = _read_signs(self._model.objectives.maximize, m)
         rows = [Origin(_OBJECTIVE, 0, 0, i, signs[i], 0.0, f"F[{i}]") for i in range(m)]
         rows += [Origin(_INEQUALITY, 0, 1, i, 1.0, 0.0, f"G[{i}]") for i in range(p)]
         rows += [Origin(_EQUALITY, 0, 2, i, 1.0, 0.0, f"H[{i}]") for i in range(q)]
@@ -215,7 +213,7 @@ class Layout:
                     if limit < np.inf:
                         name = label + side if two_sided else label
                         rows.append(Origin(_INEQUALITY, call, 0, first + i, sign, limit, name))
-        for i, limit in signed_limits(self._model.limits, signs):
+        for i, limit in signed_limits(self._model.objectives.limits, signs):
             rows.append(Origin(_INEQUALITY, 0, 0, i, signs[i], limit, f"objective_limits[{i}]"))
         return rows
 
@@ -227,10 +225,6 @@ class Layout:
                 "it must be a flat list of numbers (pass jac=True if fun also returns a Jacobian)"
             )
         return math.prod(shape)
-
-
-def _is_scheme(jac: Any) -> bool:
-    return isinstance(jac, str) and jac in SCHEMES
 
 
 def _read_signs(maximize: Any, m: int) -> list[float]:

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Mask, as_array, holds, is_masked
-from .._labels import is_frame, is_series, names_on
+from .._arrays import Floats, Mask
+from .._arrays.conversion import as_array, holds, is_masked
+from .._arrays.labels import is_frame, is_series, names_on
 
 ABSENT = np.empty(0)
 

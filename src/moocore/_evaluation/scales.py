@@ -1,6 +1,6 @@
 """The typical sizes and the noise of the values, from which every tolerance follows.
 
-This is only the record. `_methods.scaling` measures it, and nothing else changes it.
+This is only the record. `_search.scaling` measures it, and nothing else changes it.
 """
 
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import Floats
-from .._points import Points
 from .differences import EPSILON
+from .points import Points
 
 LOUDEST_NOISE = 1e-2
 

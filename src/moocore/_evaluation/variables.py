@@ -1,12 +1,11 @@
 """The map between the user's x and the scaled z of the methods."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays import Floats, Mask
-from .._kernels.batches import Box
-from .bounds import read_bounds, read_starts
+from .._kernels.evaluation.batches import Box
 
 # Bounds further apart than this many times the start's size stand for "no bound".
 _WIDEST_BOX = 1e9
@@ -42,10 +41,10 @@ class Variables:
     round trip bit for bit.
     """
 
-    def __init__(self, bounds: Any, x0: Any, size_hint: int | None, *, exact: bool = False):
-        starts = read_starts(x0)
-        self.starts_are_rows = np.ndim(x0) == 2
-        self.lb, self.ub = read_bounds(bounds, starts, size_hint)
+    def __init__(
+        self, lb: Floats, ub: Floats, starts: Floats | None, *, starts_are_rows: bool, exact: bool
+    ):
+        self.lb, self.ub, self.starts_are_rows = lb, ub, starts_are_rows
         self.free = np.flatnonzero(self.lb < self.ub)
         self.n = len(self.free)
         lb, ub = self.lb[self.free], self.ub[self.free]

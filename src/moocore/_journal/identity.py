@@ -22,7 +22,7 @@ _NOISE_MARGIN = 20
 
 def describe(model: Model, variables: Variables) -> dict[str, Any]:
     """What must agree exactly. The method, budget, seed and starts are free to change."""
-    flags = np.asarray(model.maximize, bool)
+    flags = np.asarray(model.objectives.maximize, bool)
     return {
         "variables": model.n,
         "bounds": digest(variables.lb + 0.0, variables.ub + 0.0),

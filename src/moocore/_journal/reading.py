@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Floats
-from .._result import FilePath
+from .._result.storage import FilePath
 
 
 def read_journal(path: FilePath, *, jacobians: bool = False) -> dict[str, Floats]:

@@ -11,18 +11,18 @@ from functools import partial
 import numpy as np
 
 from .._arrays import Floats
-from .._fronts import normalised, thin
-from .._kernels.spacing import farthest_first
-from .._kernels.sqp.population import Merit
-from .._points import Points
+from .._evaluation.points import Points
+from .._kernels.pointsets.spacing import farthest_first
+from .._kernels.search.sqp.population import Merit
+from .._pointsets.fronts import normalised, thin
 from .._pointsets.unchecked import nondominated_mask, ranks
-from .._run import Run
-from . import Method
-from .curvature import blank_memory
-from .local import Goal, Settings, descend, restore
-from .options import count, number
-from .scaling import fit_to_returned
-from .starts import first_points
+from .._search.curvature import blank_memory
+from .._search.local import Goal, Settings, descend, restore
+from .._search.method import Method
+from .._search.options import count, number
+from .._search.run import Run
+from .._search.scaling import fit_to_returned
+from .._search.starts import first_points
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import Floats, Mask
-from .._kernels.descent.diagonal import (
+from .._evaluation.points import Points
+from .._kernels.methods.descent.diagonal import (
     armijo_search,
     directions,
     measure_stationarity,
@@ -25,14 +26,13 @@ from .._kernels.descent.diagonal import (
     secant_curvatures,
     shared_tau,
 )
-from .._points import Points
 from .._pointsets.unchecked import nondominated_mask
-from .._run import Restart, Run
-from . import Method
-from .local import restore
-from .options import choice, count, number
-from .scaling import fit_to_returned, have_shrunk
-from .starts import first_points
+from .._search.local import restore
+from .._search.method import Method
+from .._search.options import choice, count, number
+from .._search.run import Restart, Run
+from .._search.scaling import fit_to_returned, have_shrunk
+from .._search.starts import first_points
 
 _PLANNED_ITERATIONS = 10  # for each start, when a budget limits their number
 _REFITS = 4

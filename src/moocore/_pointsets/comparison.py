@@ -6,7 +6,7 @@ A is one solver's front, and R the nondominated union of A and `ref`, the other 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels.sets.points import reject_nan
+from .._kernels.pointsets.points import reject_nan
 from . import unchecked
 from .inputs import Senses, as_floats, require_finite, signs_of, with_reference_set
 

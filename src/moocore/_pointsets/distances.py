@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels.sets.nearest import epsilon, least_costs
-from .._kernels.sets.points import all_finite
-from .._threads import thread_count
+from .._kernels.common.threads import thread_count
+from .._kernels.pointsets.nearest import epsilon, least_costs
+from .._kernels.pointsets.points import all_finite
 from .inputs import Senses, require_finite, signs_of, with_reference_set
 
 

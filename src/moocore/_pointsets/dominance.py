@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels.sets import crowding, dominance
-from .._threads import thread_count
+from .._kernels.common.threads import thread_count
+from .._kernels.pointsets import crowding, dominance
 from .inputs import Senses, as_matrix, minimised
 
 

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels.sets.points import all_finite, is_ready, reject_nan
+from .._kernels.pointsets.points import all_finite, is_ready, reject_nan
 
 Senses: TypeAlias = bool | Sequence[bool] | np.ndarray
 

@@ -15,10 +15,10 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels.sets import volume
-from .._kernels.sets.dominance import nondominated
-from .._kernels.sets.nearest import least_costs
-from .._threads import thread_count
+from .._kernels.common.threads import thread_count
+from .._kernels.pointsets import volume
+from .._kernels.pointsets.dominance import nondominated
+from .._kernels.pointsets.nearest import least_costs
 from .inputs import Senses, with_reference_point
 
 Seed: TypeAlias = "int | np.random.Generator | None"  # quoted, as NumPy loads `random` lazily

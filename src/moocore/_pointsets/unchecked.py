@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._kernels.sets import crowding as crowding_kernels
-from .._kernels.sets import dominance
-from .._threads import thread_count
+from .._kernels.common.threads import thread_count
+from .._kernels.pointsets import crowding as crowding_kernels
+from .._kernels.pointsets import dominance
 
 
 def nondominated_mask(F: np.ndarray) -> np.ndarray:

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels.sets import volume
-from .._kernels.sets.contributions import contributions
-from .._kernels.sets.dominance import nondominated
-from .._threads import thread_count
+from .._kernels.common.threads import thread_count
+from .._kernels.pointsets import volume
+from .._kernels.pointsets.contributions import contributions
+from .._kernels.pointsets.dominance import nondominated
 from .inputs import Senses, as_floats, signs_of, with_reference_point
 
 

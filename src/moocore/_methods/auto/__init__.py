@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._evaluation.evaluator import Stop
-from ..._points import Points
-from ..._run import Run
-from .. import Method
-from ..local import polished
-from ..options import flag
-from ..starts import first_points
+from ..._evaluation.points import Points
+from ..._search.local import polished
+from ..._search.method import Method
+from ..._search.options import flag
+from ..._search.run import Run
+from ..._search.starts import first_points
 from .curves import trace
 from .ends import first_ends, push_ends
 from .evidence import prove_ends, prove_gaps, with_ends

@@ -7,9 +7,9 @@ spent: on fine scans along the variables, and on hops between basins if the vari
 import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
-from ..._points import Points
-from ..local import Goal, Settings, descend
-from ..valleys import Merit, Valleys, best_of_each, combine_moves, search_valleys
+from ..._evaluation.points import Points
+from ..._search.local import Goal, Settings, descend
+from ..._search.valleys import Merit, Valleys, best_of_each, combine_moves, search_valleys
 from .front import Front, rough
 
 PROBE_LINES = 20

@@ -3,8 +3,16 @@
 import numpy as np
 
 from ..._arrays import Floats
-from ..._points import Points
-from ..local import FINAL_SHARE, FIRST_SHARE, Goal, Settings, end_iterations, end_weights, restore
+from ..._evaluation.points import Points
+from ..._search.local import (
+    FINAL_SHARE,
+    FIRST_SHARE,
+    Goal,
+    Settings,
+    end_iterations,
+    end_weights,
+    restore,
+)
 from .front import Front, fine, rough
 from .prediction import towards_ideal
 

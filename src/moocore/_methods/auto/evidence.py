@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..._arrays import Indices
-from ..._kernels.extents import ranges
-from ..._kernels.spacing import nearest
-from ..._points import Points
-from ..local import FINAL_SHARE, Goal, end_iterations, end_weights, residuals
+from ..._evaluation.points import Points
+from ..._kernels.pointsets.extents import ranges
+from ..._kernels.pointsets.spacing import nearest
+from ..._search.local import FINAL_SHARE, Goal, end_iterations, end_weights, residuals
 from .front import Attempts, Front, fine
 
 _TRIES = 4

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Floats
-from ..._fronts import thin
-from ..._points import Points
+from ..._evaluation.points import Points
+from ..._pointsets.fronts import thin
 from ..._pointsets.unchecked import ranks
-from ..._run import Run
+from ..._search.run import Run
 
 
 class Effort(NamedTuple):

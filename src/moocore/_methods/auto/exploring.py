@@ -3,13 +3,13 @@
 import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
-from ..._fronts import thin
-from ..._kernels.extents import ranges
-from ..._kernels.spacing import farthest_first, nearest
-from ..._points import Points
+from ..._evaluation.points import Points
+from ..._kernels.pointsets.extents import ranges
+from ..._kernels.pointsets.spacing import farthest_first, nearest
+from ..._pointsets.fronts import thin
 from ..._pointsets.unchecked import nondominated_mask
-from ..local import Goal, descend
-from ..starts import latin_hypercube
+from ..._search.local import Goal, descend
+from ..._search.starts import latin_hypercube
 from .basins import PROBE_LINES, coarse_samples, escape, probe, scan, sum_merit
 from .ends import first_ends
 from .evolution import SEARCH, evolve

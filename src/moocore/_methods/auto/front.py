@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
+from ..._evaluation.points import Points
 from ..._evaluation.scales import restate
-from ..._kernels.extents import cells, ranges
-from ..._points import Points
+from ..._kernels.pointsets.extents import cells, ranges
 from ..._pointsets.unchecked import nondominated_mask
-from ..._run import Run
-from ..curvature import Store
-from ..local import Goal, Settings, descend
-from ..scaling import fit
+from ..._search.curvature import Store
+from ..._search.local import Goal, Settings, descend
+from ..._search.run import Run
+from ..._search.scaling import fit
 from .kinks import KinkWatch, pull_inside
 
 # A point that buys less than this with a unit of another objective is dropped.

@@ -7,9 +7,9 @@ its own, and finds where its piece ends. What is left after that is a real gap, 
 import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
-from ..._kernels.prediction import sideways
-from ..._kernels.spacing import farthest_first, nearest
-from ..local import Goal, Settings
+from ..._kernels.methods.auto.prediction import sideways
+from ..._kernels.pointsets.spacing import farthest_first, nearest
+from ..._search.local import Goal, Settings
 from .front import Attempts, Front, fine, rough
 from .mesh import Mesh
 from .prediction import Predictions, predict, reach

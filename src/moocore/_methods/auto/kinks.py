@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..._arrays import Floats
-from ..._points import Points
-from ..._run import Run
-from ..causes import find_cause
+from ..._evaluation.points import Points
+from ..._search.causes import find_cause
+from ..._search.run import Run
 
 # In passes, each a value and a Jacobian at n_points points: what a smooth run takes, and what the
 # descents and then evolution are given once there is a kink.

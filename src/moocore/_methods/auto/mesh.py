@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
-from ..._kernels.extents import ranges
-from ..._kernels.mesh import neighbours
-from ..._kernels.spacing import nearest
+from ..._kernels.methods.auto.mesh import neighbours
+from ..._kernels.pointsets.extents import ranges
+from ..._kernels.pointsets.spacing import nearest
 from ..._pointsets.unchecked import nondominated_mask
 
 ON_FACE = 3e-3

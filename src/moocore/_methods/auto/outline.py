@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._kernels.spacing import farthest_first, nearest
+from ..._kernels.pointsets.spacing import farthest_first, nearest
 from .front import Attempts, Front
 from .gaps import Gaps
 from .mesh import Mesh, connect

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Floats, Indices
-from ..._kernels.extents import lowest_faces
-from ..._kernels.prediction import Families, sideways
-from ..._points import Points
-from ..local import Goal
+from ..._evaluation.points import Points
+from ..._kernels.methods.auto.prediction import Families, sideways
+from ..._kernels.pointsets.extents import lowest_faces
+from ..._search.local import Goal
 from .front import Attempts, Front
 from .mesh import ON_FACE
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
-from ..._fronts import thin
-from ..._kernels.mesh import triangles
-from ..._kernels.spacing import farthest_first, nearest, relax
+from ..._kernels.methods.auto.mesh import triangles
+from ..._kernels.pointsets.spacing import farthest_first, nearest, relax
+from ..._pointsets.fronts import thin
 from .front import Front, fine
 from .gaps import Gaps
 from .mesh import Mesh, connect

@@ -10,14 +10,14 @@ It is a heuristic: that no better point was found does not prove a front global.
 
 import numpy as np
 
+from ..._evaluation.points import Points
 from ..._evaluation.scales import restate
-from ..._points import Points
 from ..._pointsets.unchecked import nondominated_mask
-from ..._run import Run
-from .. import Method
-from ..local import Goal, restore
-from ..scaling import fit
-from ..starts import first_points
+from ..._search.local import Goal, restore
+from ..._search.method import Method
+from ..._search.run import Run
+from ..._search.scaling import fit
+from ..._search.starts import first_points
 from .phases import global_phase, local_phase
 from .settings import Options
 from .spreading import spread_goal

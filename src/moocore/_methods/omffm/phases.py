@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..._arrays import Floats, Indices
-from ..._points import Points
-from ..._run import Run
-from ..curvature import blank_memory
-from ..local import Goal, Settings, descend
+from ..._evaluation.points import Points
+from ..._search.curvature import blank_memory
+from ..._search.local import Goal, Settings, descend
+from ..._search.run import Run
 from .scans import scan_coordinates, scan_obliquely
 from .settings import Options
 from .trigger import Trigger

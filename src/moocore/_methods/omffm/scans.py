@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..._arrays import Floats, Indices
-from ..._points import Points
-from ..._run import Run
-from ..valleys import (
+from ..._evaluation.points import Points
+from ..._search.run import Run
+from ..._search.valleys import (
     Merit,
     Valleys,
     best_of_each,

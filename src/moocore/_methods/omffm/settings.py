@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..options import choice, count, number
+from ..._search.options import choice, count, number
 
 
 @dataclass(frozen=True)

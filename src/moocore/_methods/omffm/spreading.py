@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ..._arrays import Floats, Indices
-from ..._fronts import normalised, thin
-from ..._points import Points
-from ..._run import Run
-from ..local import Goal
+from ..._evaluation.points import Points
+from ..._pointsets.fronts import normalised, thin
+from ..._search.local import Goal
+from ..._search.run import Run
 
 _CANDIDATES = 10  # for each ray on a surface
 _BEHIND = 0.02  # how far behind the ideal point a fan of rays starts

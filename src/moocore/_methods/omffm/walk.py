@@ -9,16 +9,16 @@ import math
 import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
-from ..._kernels.descent.filled import (
+from ..._evaluation.points import Points
+from ..._kernels.methods.descent.filled import (
     adapt_mu,
     descent_steps,
     filled_gradients,
     filled_search,
     filled_values,
 )
-from ..._points import Points
-from ..._run import Run
-from ..valleys import best_of_each
+from ..._search.run import Run
+from ..._search.valleys import best_of_each
 from .scans import random_directions
 from .settings import Options
 from .trigger import Trigger

@@ -1,0 +1,1 @@
+"""How good the fronts of the default method are."""

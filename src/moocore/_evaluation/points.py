@@ -1,0 +1,60 @@
+"""A population of evaluated points."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Floats, Indices, Mask
+
+
+@dataclass(slots=True)
+class Points:
+    """One row per point.
+
+    Z holds the scaled variables, and V the values as `Evaluator.values` returns them.
+    `stationarity` is infinite and `weights` (m columns, for the objectives in the user's units)
+    is zero until the point's gradients have been examined.
+    """
+
+    Z: Floats
+    V: Floats
+    stationarity: Floats
+    weights: Floats
+
+    @classmethod
+    def unexamined(cls, Z: Floats, V: Floats, m: int) -> "Points":
+        return cls(Z, V, np.full(len(Z), np.inf), np.zeros((len(Z), m)))
+
+    @classmethod
+    def join(cls, groups: Sequence["Points"]) -> "Points":
+        return cls(
+            np.concatenate([group.Z for group in groups]),
+            np.concatenate([group.V for group in groups]),
+            np.concatenate([group.stationarity for group in groups]),
+            np.concatenate([group.weights for group in groups]),
+        )
+
+    @property
+    def F(self) -> Floats:
+        """The objectives, all minimised, in the user's units."""
+        return np.ascontiguousarray(self.V[:, : self.weights.shape[1]])
+
+    @property
+    def finite(self) -> Mask:
+        return ~np.isnan(self.V[:, 0])
+
+    def __len__(self) -> int:
+        return len(self.Z)
+
+    def __getitem__(self, rows: Indices | Mask | slice) -> "Points":
+        arrays = self.Z, self.V, self.stationarity, self.weights
+        if isinstance(rows, slice):
+            return Points(*[array[rows] for array in arrays])
+        # `take` is several times faster than indexing when rows are short.
+        chosen = rows.nonzero()[0] if rows.dtype == bool else rows
+        return Points(*[array.take(chosen, 0) for array in arrays])
+
+    def __setitem__(self, rows: Indices | Mask | slice, other: "Points") -> None:
+        self.Z[rows], self.V[rows] = other.Z, other.V
+        self.stationarity[rows], self.weights[rows] = other.stationarity, other.weights

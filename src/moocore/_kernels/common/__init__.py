@@ -1,0 +1,1 @@
+"""What kernels of every layer share: array views, vector arithmetic and the count of threads."""

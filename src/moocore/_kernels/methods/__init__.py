@@ -1,0 +1,1 @@
+"""Kernels that only a method's own driver calls."""

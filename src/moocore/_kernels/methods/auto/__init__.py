@@ -1,0 +1,1 @@
+"""Kernels of the default method: the mesh of a front, and predictions from it."""

@@ -1,0 +1,1 @@
+"""Small dense quadratic programs. `solver` derives the method."""

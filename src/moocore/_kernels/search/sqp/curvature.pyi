@@ -1,0 +1,6 @@
+from ...._arrays import Floats, Indices
+
+def damped_bfgs(B: Floats, s: Floats, y: Floats) -> Floats: ...
+def inherit(
+    memory: Floats, parents: Indices, shares: Floats, out: Floats, n: int, dense: bool
+) -> None: ...

@@ -1,0 +1,252 @@
+"""What a point does with its gradients: learn curvature, test for the end, choose a direction."""
+
+cimport numpy as cnp
+from cython.parallel cimport prange, threadid
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, fabs, isfinite, sqrt
+from libc.string cimport memcpy
+
+from ...common.arrays cimport indices, stack
+from ..qp.metric cimport multiply
+from ..qp.solver cimport QP, SOLVED
+from ...common.vectors cimport add_scaled, dot, fill, largest, set_scaled
+from .curvature cimport learn
+from .merit cimport (
+    excess, is_level, level, merit, penalty_slope, violation, weigh_penalties,
+)
+from .population cimport (
+    DONE, LOW_ORDER, OPTIMISING, RESTORING, SEARCHING, STEEPEST, UNEXAMINED, Population,
+)
+from .subproblems cimport margin_cost, measure_stationarity, solve_restoration, solve_step
+
+cnp.import_array()
+
+cdef double LEAST_WEIGHT = 1e-4  # below this share, a stationary point may be only weakly efficient
+cdef Py_ssize_t MOST_IDLE = 5
+cdef Py_ssize_t MOST_STEEPEST = 3  # steps down the low-order merit before restoration takes over
+
+
+def find_directions(Population population, rows, J):
+    """Give the unexamined `rows` their Jacobians. Each ends, or gets a trial point."""
+    cdef Rules* rules = &population.rules
+    cdef Py_ssize_t k, count = len(rows), stride = rules.size * rules.n
+    cdef const Py_ssize_t* row = indices(rows, count, population.count)
+    cdef const double* slopes = stack(J, count, rules.size, rules.n)
+    for k in range(1, count):
+        if row[k - 1] >= row[k]:
+            raise IndexError("rows must be increasing")
+    cdef int threads = population.threads_for(count)
+    if threads > 1:
+        for k in prange(count, nogil=True, num_threads=threads, schedule="dynamic"):
+            examine(
+                rules, population.points + row[k], population.scratch + threadid(),
+                slopes + k * stride,
+            )
+    else:
+        with nogil:
+            for k in range(count):
+                examine(rules, population.points + row[k], population.scratch, slopes + k * stride)
+
+
+cdef void examine(
+    const Rules* rules, Point* point, Scratch* scratch, const double* J
+) noexcept nogil:
+    cdef Py_ssize_t k, n = rules.n
+    cdef bint learning = point.iterations and point.step == OPTIMISING and rules.settings.learn
+    cdef double* gradient
+    if point.phase != UNEXAMINED:
+        return
+    fill(scratch.y, 0, n)
+    for k in range(rules.size):
+        gradient = point.J + k * n
+        if learning and point.multipliers[k] != 0:
+            add_scaled(scratch.y, -point.multipliers[k], gradient, n)
+        set_scaled(gradient, rules.scale[k], J + k * n, n)
+        if learning and point.multipliers[k] != 0:
+            add_scaled(scratch.y, point.multipliers[k], gradient, n)
+    point.phase = DONE
+    if not isfinite(dot(point.J, point.J, rules.size * n)):
+        return
+    if learning:
+        learn(rules, point, scratch)
+    if not rules.settings.until_feasible:
+        measure_stationarity(rules, point, scratch)
+        if is_stationary(rules, point) and is_balanced(rules, point):
+            return
+    if point.iterations < rules.settings.max_iter:
+        choose_direction(rules, point, scratch)
+
+
+cdef inline bint is_stationary(const Rules* rules, const Point* point) noexcept nogil:
+    return (
+        point.stationarity[0] <= rules.settings.tol and violation(rules, point.v) <= rules.feasible
+    )
+
+
+cdef bint is_balanced(const Rules* rules, const Point* point) noexcept nogil:
+    """Whether every objective has weight, and the point is close to the ray that it aims along."""
+    cdef Py_ssize_t k
+    cdef double weight, slack, least = INFINITY, total = 0, t = level(rules, point, point.v)
+    for k in range(rules.m):
+        if point.a[k] == INFINITY:
+            return False
+        weight = point.weights[k] / rules.scale[k]
+        least, total = min(least, weight), total + weight
+        slack = fabs(t * point.r[k] - excess(rules, point, point.v, k))
+        if t > -INFINITY and slack > rules.settings.settle * max(point.r[k], 0.05):
+            return False
+    return least > LEAST_WEIGHT * total
+
+
+cdef void choose_direction(const Rules* rules, Point* point, Scratch* scratch) noexcept nogil:
+    """Leaves the point searching, or done if it has nowhere to go."""
+    cdef double length
+    point.phase = DONE
+    if point.memory[0] <= 0:
+        point.memory[0], point.memory[1] = first_sigma(rules, point), 0
+    if solve_step(rules, point, scratch, NULL) == SOLVED:
+        if not take_qp_step(rules, point, scratch):
+            return
+    elif not leave_inconsistent_qp(rules, point, scratch):
+        return
+    length = largest(point.d, rules.n)
+    if not length > DBL_EPSILON * largest(point.z, rules.n):
+        return
+    point.merit = merit(rules, point, point.v)
+    point.allowance = allowance(rules, point, scratch)
+    point.unverifiable = -point.slope <= point.allowance
+    point.alpha, point.trials, point.corrected = min(1.0, point.reach / length), 0, False
+    fill(point.bend, 0, rules.n)
+    place_trial(rules, point)
+
+
+cdef double first_sigma(const Rules* rules, const Point* point) noexcept nogil:
+    """A curvature that makes the first step about as long as the point may reach."""
+    cdef Py_ssize_t i, k, n = rules.n
+    cdef double weight, total = 0, length
+    for k in range(rules.m):
+        weight, length = point.w[k] + is_level(rules, point, k), 0
+        for i in range(n):
+            if rules.lower[i] < point.z[i] < rules.upper[i]:
+                length = max(length, fabs(point.J[k * n + i]))
+        total += weight * max(length, 0.1)
+    return total / point.reach if total > 0 else 1.0
+
+
+cdef bint take_qp_step(const Rules* rules, Point* point, Scratch* scratch) noexcept nogil:
+    """Returns false if the point has solved its subproblem, or has stopped making progress."""
+    cdef QP* qp = &scratch.qp
+    cdef Py_ssize_t n = rules.n
+    cdef double residual
+    point.step = OPTIMISING
+    memcpy(point.d, qp.d, n * sizeof(double))
+    memcpy(point.side, qp.side, n)
+    memcpy(point.multipliers, qp.multipliers, rules.size * sizeof(double))
+    add_scaled(point.multipliers, 1, point.w, rules.m)
+    multiply(&qp.B, qp.d, scratch.product)
+    point.curvature = dot(point.d, scratch.product, n)
+    residual = relative_residual(rules, point, scratch)
+    if residual <= rules.settings.polish and is_stationary(rules, point):
+        return False
+    residual = max(residual, violation(rules, point.v))
+    if residual < 0.5 * point.least_residual:
+        point.least_residual, point.idle = residual, 0
+    point.slope = weigh_penalties(rules, point, qp.d[n] if qp.B.size > n else 0.0)
+    return point.idle < MOST_IDLE
+
+
+cdef double relative_residual(
+    const Rules* rules, const Point* point, Scratch* scratch
+) noexcept nogil:
+    """The length of B d, the Lagrangian's gradient, with each entry relative to its terms."""
+    cdef Py_ssize_t i, k, n = rules.n
+    cdef double* terms = scratch.normal
+    cdef double unit = 0, total = 0
+    fill(terms, 0, n)
+    for k in range(rules.m):
+        unit += point.multipliers[k]
+        for i in range(n):
+            terms[i] += point.multipliers[k] * fabs(point.J[k * n + i])
+    for i in range(n):
+        if point.d[i] != 0:
+            total += (scratch.product[i] / max(terms[i], unit if unit > 0 else 1.0)) ** 2
+    return sqrt(total)
+
+
+cdef bint leave_inconsistent_qp(const Rules* rules, Point* point, Scratch* scratch) noexcept nogil:
+    """Returns false if the violation cannot be lowered."""
+    cdef QP* qp = &scratch.qp
+    point.inconsistent += 1
+    if rules.settings.merit == LOW_ORDER and point.inconsistent <= MOST_STEEPEST:
+        if descend_penalty(rules, point, scratch):
+            return True
+    if violation(rules, point.v) <= rules.feasible or point.idle >= MOST_IDLE:
+        return False
+    if solve_restoration(rules, point, scratch) != SOLVED:
+        return False
+    point.step, point.slope = RESTORING, qp.d[rules.n]
+    memcpy(point.d, qp.d, rules.n * sizeof(double))
+    return point.slope < -1e-9 * violation(rules, point.v)
+
+
+cdef bint descend_penalty(const Rules* rules, Point* point, Scratch* scratch) noexcept nogil:
+    """Refinement step 3: d = -grad P, kept within the box, with pi raised until it is steep."""
+    cdef Py_ssize_t i, k, _, n = rules.n
+    cdef double* penalty = scratch.normal
+    cdef double* gradient = scratch.product
+    cdef double worst = violation(rules, point.v)
+    for _ in range(4):
+        fill(penalty, 0, n)
+        for k in range(rules.size):
+            add_scaled(penalty, penalty_slope(rules, point, k), point.J + k * n, n)
+        if largest(penalty, n) > 0:
+            break
+        point.eps /= 10
+    for _ in range(40):
+        set_scaled(gradient, point.pi, penalty, n)
+        for k in range(rules.m):
+            add_scaled(gradient, point.w[k], point.J + k * n, n)
+        for i in range(n):
+            point.d[i] = min(max(point.z[i] - gradient[i], rules.lower[i]), rules.upper[i])
+            point.d[i] -= point.z[i]
+        point.slope = dot(gradient, point.d, n)
+        if point.slope <= -worst and dot(penalty, point.d, n) < 0:
+            point.step = STEEPEST
+            return True
+        if point.pi > 1e6:
+            break
+        point.pi *= rules.settings.M
+    return False
+
+
+cdef double allowance(const Rules* rules, const Point* point, Scratch* scratch) noexcept nogil:
+    """The change in merit that rounding, noise, the bias of differences and margins can hide."""
+    cdef Py_ssize_t i, k, n = rules.n
+    cdef double weight, total = 0, stiffness = point.memory[0]
+    if point.step != OPTIMISING:
+        return 0
+    for k in range(rules.size):
+        weight = max(fabs(point.multipliers[k]), point.penalties[k])
+        if rules.settings.merit == LOW_ORDER:
+            weight += point.pi * fabs(penalty_slope(rules, point, k))
+        if weight > 0:
+            total += weight * (
+                3 * rules.noise[k] + 20 * DBL_EPSILON * (1 + fabs(point.v[k] * rules.scale[k]))
+            )
+    for i in range(n if rules.difference_step > 0 else 0):
+        if point.memory[1] > 0 and rules.pairs == 0:
+            stiffness = point.memory[2 + i * n + i]
+        total += rules.difference_step * stiffness * fabs(point.d[i])
+    return total + margin_cost(rules, point)
+
+
+cdef void place_trial(const Rules* rules, Point* point) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double alpha = point.alpha, z
+    cdef bint onto_bounds = alpha == 1 and point.step == OPTIMISING and not point.corrected
+    for i in range(rules.n):
+        z = point.z[i] + alpha * (point.d[i] + alpha * point.bend[i])
+        if onto_bounds and point.side[i]:  # exactly, whatever the rounding
+            z = rules.lower[i] if point.side[i] < 0 else rules.upper[i]
+        point.trial[i] = min(max(z, rules.lower[i]), rules.upper[i])
+    point.phase = SEARCHING

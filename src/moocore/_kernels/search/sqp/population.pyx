@@ -1,0 +1,162 @@
+"""The state of every point, and a workspace for each thread."""
+
+cimport numpy as cnp
+from libc.math cimport INFINITY
+from libc.stdlib cimport calloc, free
+
+import numpy as np
+
+from ...common.arrays cimport Matrix, doubles, matrix, new_indices, table
+from ..qp.solver cimport reserve_qp
+from ...common.vectors cimport Arena, take, take_doubles
+
+cnp.import_array()
+
+cdef double THREADED_WORK = 2e5  # flops in a round that repay waking other threads
+
+
+def memory_width(n, pairs, learn=True):
+    """A row of memory is sigma, a count of updates, and, for a point that learns, a matrix or
+    pairs of steps and changes."""
+    return 2 + n * (2 * pairs or n) if learn else 2
+
+
+cdef class Population:
+    """Works in place on the arrays of `points` and on `memory`.
+
+    `frame` has the fields of `Rules` that describe the problem, and `goal` has w, a, r and reach.
+    """
+
+    def __cinit__(self, points, goal, memory, frame, Settings settings, int threads):
+        cdef Matrix Z = matrix(points.Z), V = matrix(points.V), weights = matrix(points.weights)
+        cdef Py_ssize_t i, count = Z.rows, n = Z.columns, m = weights.columns
+        cdef Py_ssize_t size = len(frame.scale)
+        cdef Py_ssize_t width = memory_width(n, frame.pairs, settings.learn)
+        if not (
+            min(count, n, m, threads) > 0
+            and 0 <= frame.p <= size - m
+            and size <= V.columns
+            and V.rows == weights.rows == count
+            and frame.pairs >= 0
+        ):
+            raise ValueError("the arrays of a population do not fit together")
+        cdef double* stationarity = doubles(points.stationarity, count)
+        cdef double* curvature = table(memory, count, width)
+        cdef double* w = table(goal.w, count, m)
+        cdef double* a = table(goal.a, count, m)
+        cdef double* r = table(goal.r, count, m)
+        cdef const double* reach = doubles(goal.reach, count)
+        cdef Point* point
+        self.arrays = points.Z, points.V, points.weights, points.stationarity, goal, memory, frame
+        self.rules = Rules(
+            n, m, frame.p, size, V.columns, frame.pairs, doubles(frame.lower, n),
+            doubles(frame.upper, n), doubles(frame.scale, size), doubles(frame.noise, size),
+            frame.feasible, frame.difference_step, settings,
+        )
+        self.count, self.threads = count, threads
+        self.threads = self.threads_for(count)
+        allocate(self)
+        for i in range(count):
+            point = self.points + i
+            point.z, point.v = Z.data + i * n, V.data + i * V.columns
+            point.w, point.a, point.r = w + i * m, a + i * m, r + i * m
+            point.stationarity, point.weights = stationarity + i, weights.data + i * m
+            point.memory = curvature + i * width
+            if not settings.learn:
+                point.memory[1] = 0
+            point.phase = UNEXAMINED if point.v[0] == point.v[0] else DONE
+            point.reach, point.eps, point.pi = reach[i], settings.eps, settings.pi
+            point.funnel, point.least_residual = 0.1, INFINITY
+
+    def __dealloc__(self):
+        free(self.block)
+
+    def unexamined(self):
+        """The rows that wait for their gradients."""
+        cdef Py_ssize_t* rows
+        return self.rows_in(UNEXAMINED, &rows)
+
+    def stalled(self):
+        """The rows that ended short of their tolerance, though they had iterations left."""
+        cdef Py_ssize_t i, most = self.rules.settings.max_iter
+        cdef double tol = self.rules.settings.tol
+        cdef Point* p = self.points
+        rows = [
+            i for i in range(self.count)
+            if p[i].phase == DONE and tol < p[i].stationarity[0] < INFINITY
+            and p[i].iterations < most
+        ]
+        return np.array(rows, dtype=np.intp)
+
+    @property
+    def moving(self):
+        """How many points are not done."""
+        cdef Py_ssize_t i, total = 0
+        for i in range(self.count):
+            total += self.points[i].phase != DONE
+        return total
+
+    @property
+    def inconsistent(self):
+        """How many QPs have had no solution."""
+        return sum([self.points[i].inconsistent for i in range(self.count)])
+
+    cdef int threads_for(self, Py_ssize_t rows) noexcept nogil:
+        cdef double n = self.rules.n, size = self.rules.size, pairs = self.rules.pairs
+        cdef double work = 1000 + 20 * size * n + n * (8 * pairs * pairs if pairs else n * n / 6)
+        return <int>min(self.threads, rows) if rows * work > THREADED_WORK else 1
+
+    cdef object rows_in(self, Phase phase, Py_ssize_t** rows):
+        cdef Py_ssize_t i, found = 0
+        for i in range(self.count):
+            found += self.points[i].phase == phase
+        result = new_indices(found, rows)
+        found = 0
+        for i in range(self.count):
+            if self.points[i].phase == phase:
+                rows[0][found] = i
+                found += 1
+        return result
+
+
+cdef int allocate(Population self) except -1:
+    cdef Arena arena = Arena(NULL, 0)
+    lay_out(self, &arena)
+    self.block = <char*>calloc(arena.used, 1)
+    if self.block == NULL:
+        raise MemoryError("not enough memory for the population; lower n_points")
+    arena = Arena(self.block, 0)
+    lay_out(self, &arena)
+    return 0
+
+
+cdef void lay_out(Population self, Arena* arena) noexcept:
+    cdef Py_ssize_t i, n = self.rules.n, size = self.rules.size, pairs = self.rules.pairs
+    cdef Py_ssize_t equalities = size - self.rules.m - self.rules.p
+    cdef Point measured_point
+    cdef Scratch measured_scratch
+    cdef Point* point = &measured_point
+    cdef Scratch* scratch = &measured_scratch
+    self.points = <Point*>take(arena, self.count * sizeof(Point))
+    self.scratch = <Scratch*>take(arena, self.threads * sizeof(Scratch))
+    for i in range(self.count):
+        if arena.base != NULL:
+            point = self.points + i
+        point.J = take_doubles(arena, size * n)
+        point.d = take_doubles(arena, n)
+        point.bend = take_doubles(arena, n)
+        point.trial = take_doubles(arena, n)
+        point.multipliers = take_doubles(arena, size)
+        point.penalties = take_doubles(arena, size)
+        point.side = <signed char*>take(arena, n)
+    for i in range(self.threads):
+        if arena.base != NULL:
+            scratch = self.scratch + i
+        reserve_qp(&scratch.qp, arena, n + 1, size + equalities, 2 * pairs if pairs else n)
+        scratch.unrolled = take_doubles(arena, 2 * pairs * n)
+        scratch.y = take_doubles(arena, n + 1)
+        scratch.product = take_doubles(arena, n + 1)
+        scratch.normal = take_doubles(arena, n + 1)
+        scratch.shift = take_doubles(arena, size)
+        scratch.norms = take_doubles(arena, size)
+        scratch.widths = take_doubles(arena, n)

@@ -1,0 +1,51 @@
+"""From a `Problem` to the model and the variables that an evaluator works with."""
+
+import numpy as np
+
+from .._evaluation.compiled import adopt
+from .._evaluation.functions import SCHEMES, Objectives
+from .._evaluation.model import Model
+from .._evaluation.variables import Variables
+from . import Problem
+from .bounds import read_bounds, read_starts
+from .constraints import read_constraints
+from .limits import read_limits
+
+
+def read_problem(
+    problem: Problem, *, exact_starts: bool = False, skip_errors: bool = False
+) -> tuple[Model, Variables]:
+    constraints = read_constraints(problem.constraints)
+    names = problem.variable_names
+    hint = next(
+        (c.matrix.shape[1] for c in constraints if c.matrix is not None), len(names or ()) or None
+    )
+    with np.errstate(all="ignore"):
+        starts = read_starts(problem.x0)
+        lb, ub = read_bounds(problem.bounds, starts, hint)
+        variables = Variables(
+            lb, ub, starts, starts_are_rows=np.ndim(problem.x0) == 2, exact=exact_starts
+        )
+    if names is not None and len(names) != len(lb):
+        raise ValueError(
+            f"variable_names has {len(names)} names for {len(lb)} variables; give one name for each"
+        )
+    model = Model(
+        _read_objectives(problem),
+        constraints,
+        len(lb),
+        variable_names=names,
+        vectorized=problem.vectorized,
+        skip_errors=skip_errors,
+    )
+    return model, variables
+
+
+def _read_objectives(problem: Problem) -> Objectives:
+    fun = adopt(problem.fun, "fun", problem.args)
+    jac = adopt(None if problem.jac is False else problem.jac, "jac", problem.args, jacobian=True)
+    is_scheme = isinstance(jac, str) and jac in SCHEMES
+    if not (jac is None or jac is True or callable(jac) or is_scheme):
+        raise ValueError(f"jac must be a callable, True, None or one of {SCHEMES}, not {jac!r}")
+    limits = read_limits(problem.objective_limits, problem.objective_names)
+    return Objectives(fun, jac, problem.args, problem.maximize, limits, problem.objective_names)

@@ -1,0 +1,1 @@
+"""What methods share: the run and its scales, starts, the local solver and line scans."""

@@ -1,0 +1,25 @@
+"""What a method is: a function from a run and its options to a front."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from .._evaluation.points import Points
+from .run import Run
+
+
+@dataclass(frozen=True)
+class Method:
+    """`solve` returns None to have the best points seen reported.
+
+    `options` is a dataclass. `exact_starts` asks for x0 to be evaluated bit for bit.
+    `copies` is about how many arrays the size of its population the method holds at once.
+    Unless it `lowers_every_objective`, it may end at points that are only weakly efficient.
+    """
+
+    name: str
+    solve: Callable[[Run, Any], Points | None]
+    options: type
+    exact_starts: bool = False
+    copies: int = 64
+    lowers_every_objective: bool = True

@@ -1,0 +1,128 @@
+"""The frame that suits some points of a front, and whether the present one is near enough."""
+
+import numpy as np
+
+from ..._arrays import Floats, Mask
+from ..._evaluation.points import Points
+from ..._evaluation.variables import Frame, Variables
+from ..run import Run
+from . import limits
+from .lengths import Probe, lengths_from_constraints
+
+# The shortest length, relative to the variable's magnitude and to the first guess at it: for a
+# front that has been seen, and for a look at a point.
+_SEEN, _BLIND = (1e-12, 1e-30), (1e-6, 1e-16)
+_WHOLE_BOX = 1 / 4  # a length above this share of the box is the box
+_DECADE = np.log(10)
+# The smallest decade matters if, at its rate, the whole span would make this share of its true
+# change, and this share of one that is noticed.
+_FELT, _FAINT = 0.15, 0.1
+
+# A length misfits if it is this share of the old one: in every variable, or in any one where the
+# run shows trouble or no box was given, or else in any one at all.
+_ALL_SHORTER, _ONE_SHORTER, _FAR_SHORTER = 1 / 16, 1 / 32, 1 / 4096
+
+
+def frame_for(run: Run, anchors: Points, sizes: Floats, resolved: Mask, *, fine: bool) -> Frame:
+    """Each length covers the anchors, and as much more as the objectives take to notice.
+
+    Those that are `resolved` decide. If none is, a `fine` look is as long as the first of them
+    takes to notice, and a coarse one as long as the last.
+    """
+    variables, blind = run.evaluator.variables, not resolved.any()
+    X = variables.to_user(anchors.Z)[:, variables.free]
+    low, high = X.min(axis=0), X.max(axis=0)
+    row = (anchors.F / np.maximum(sizes, 1e-300)).sum(axis=1).argmin(keepdims=True)
+    origin, everyone = anchors[row], np.arange(variables.n)
+    present = np.abs(variables.stretch(origin.Z[0]))
+    of_magnitude, of_guess = _BLIND if blind else _SEEN
+    least = np.maximum(of_magnitude * np.abs(X[row[0]]), of_guess * variables.linear.scale)
+    coarse = blind and not fine
+    probe = Probe(run, origin, sizes, resolved | blind, unanimous=coarse)
+    guess = np.maximum(present, variables.linear.scale) if coarse else present
+    lengths = np.maximum(probe.lengths(everyone, guess, least), 2 * (high - low))
+    if not (blind or resolved.all()):
+        lengths = _lengths_from_flat(run, origin, lengths, ~resolved, least)
+    lengths = lengths_from_constraints(run, origin, lengths)
+    lengths = np.maximum(np.where(np.isnan(lengths), present, lengths), 2 * (high - low))
+    frame = _linear(variables, low / 2 + high / 2, np.maximum(lengths, least))
+    by_ratios = _spans_decades(run, anchors, X, sizes)
+    return _logarithmic(variables, low, high).where(by_ratios, frame) if by_ratios.any() else frame
+
+
+def _lengths_from_flat(
+    run: Run, origin: Points, lengths: Floats, flat: Mask, least: Floats
+) -> Floats:
+    """Fill in the NaN for variables that matter only to objectives with no range.
+
+    Such an objective takes its size from the variables that have lengths. If it depends on none of
+    them, nothing gives it a scale, and its variables are taken to be like the others.
+    """
+    evaluator, variables = run.evaluator, run.evaluator.variables
+    unknown = np.isnan(lengths)
+    if unknown.all() or not unknown.any():
+        return lengths
+    x = variables.to_user(origin.Z)[0, variables.free]
+    steps = 0.1 * np.nan_to_num(lengths) * run.rng.uniform(-1, 1, (3, variables.n))
+    lb, ub = variables.lb[variables.free], variables.ub[variables.free]
+    Z = np.where(unknown, origin.Z, variables.scaled(np.clip(x + steps, lb, ub)))
+    changes = np.nan_to_num(np.abs(evaluator.points(Z).F - origin.F))
+    sizes = 10 * np.median(changes, axis=0)
+    coupled = flat & (sizes > 0)
+    alike = np.minimum(variables.linear.scale, np.maximum(np.nanmax(lengths), np.abs(x)))
+    if coupled.any():
+        rows = np.flatnonzero(unknown)
+        lengths[rows] = Probe(run, origin, sizes, coupled).lengths(rows, alike, least)
+    if (flat & ~coupled).any():
+        rows = np.flatnonzero(np.isnan(lengths))
+        probe = Probe(run, origin, np.zeros(len(flat)), flat & ~coupled)
+        sides = np.where(ub - x >= x - lb, 1.0, -1.0)
+        rows = rows[probe.ratios(rows, (sides * alike / 2)[rows])[0] > 0]
+        lengths[rows] = alike[rows]
+    return lengths
+
+
+def misfits(old: Frame, new: Frame, troubled: bool) -> bool:
+    """Whether a method would do much better in the new frame. If not, it keeps its whole box."""
+    if (old.logarithmic != new.logarithmic).any():
+        return True
+    ratios = new.scale / old.scale
+    moved = np.abs(new.origin - old.origin) / np.abs(old.scale) * ~old.logarithmic
+    return bool(
+        ratios.max() <= _ALL_SHORTER
+        or ratios.max() > limits.FAR
+        or (moved > limits.FAR / 2).any()
+        or (ratios <= np.where(troubled | ~np.isnan(old.origin), _ONE_SHORTER, _FAR_SHORTER)).any()
+    )
+
+
+def _linear(variables: Variables, centre: Floats, lengths: Floats) -> Frame:
+    """Scales are powers of two, and offsets zero or near x, so that points convert exactly."""
+    scale = np.exp2(np.round(np.log2(lengths)))
+    offset = np.where(np.abs(centre) > limits.FAR * scale, centre, 0.0)
+    frame = Frame(offset, scale, np.zeros(len(scale), bool), centre)
+    box = variables.linear
+    return box.where(variables.boxed & (scale > _WHOLE_BOX * box.scale), frame)
+
+
+def _logarithmic(variables: Variables, low: Floats, high: Floats) -> Frame:
+    centre, box = low * np.sqrt(high / low), variables.decadal
+    frame = Frame(centre, 2 * np.log(high / low), box.logarithmic, centre)
+    return box.where(frame.scale / box.scale > _WHOLE_BOX, frame)
+
+
+def _spans_decades(run: Run, anchors: Points, X: Floats, sizes: Floats) -> Mask:
+    """The variables that span decades on the front, and whose smallest decade still matters.
+
+    Where it does not, every slope in the logarithm vanishes, and any point would look stationary.
+    """
+    spans = np.abs(np.log(X.max(axis=0) / X.min(axis=0)))
+    chosen = run.evaluator.variables.spans_decades & (spans >= _DECADE)
+    smallest = np.abs(X).argmin(axis=0)
+    for row in np.unique(smallest[chosen]):
+        columns = np.flatnonzero(chosen & (smallest == row))
+        probe = Probe(run, anchors[row : row + 1], sizes, np.ones(len(sizes), bool))
+        x = X[row, columns]
+        doubling, whole = (probe.ratios(columns, x * by)[0] for by in (1, np.expm1(spans[columns])))
+        chosen[columns] = doubling * spans[columns] > np.maximum(_FELT * whole, _FAINT)
+    return chosen

@@ -1,0 +1,39 @@
+"""The peers are set up well enough to find an easy front, and their cache is used."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from bench import problems
+from bench.peers import Peers
+
+PYTHON = os.environ.get("MOOCORE_PEER_PYTHON", Path(__file__).parents[2] / ".venv-peers/bin/python")
+
+
+@pytest.mark.skipif(not Path(PYTHON).exists(), reason="the peers' environment is not installed")
+def test_peers_solve_a_badly_scaled_constrained_problem(tmp_path, monkeypatch):
+    monkeypatch.setenv("MOOCORE_BENCH_CACHE", str(tmp_path))
+    name = "SRN+shift1+units1"
+    problem, front = problems.problem(name), problems.reference_front(name)
+    with Peers() as peers:
+        runs = {peer: peers.front(peer, name) for peer in ("pygmo", "slsqp")}
+        timed = peers.run("slsqp", name, per_point=True)
+    assert timed.seconds > 0
+    assert (timed.X == runs["slsqp"].X).all()
+    for run in runs.values():
+        best = problems.normalised_hypervolume(problems.even_subset(front), front)
+        assert 0.99 < problems.normalised_hypervolume(run.F, front) / best < 1.002
+        assert (problem.fun(run.X) == run.F).all()
+    assert (runs["pygmo"].nfev, runs["pygmo"].njev) == (25_000, 0)
+
+    monkeypatch.setenv("MOOCORE_PEER_PYTHON", str(tmp_path / "absent"))
+    assert (Peers(tmp_path).front("pygmo", name).X == runs["pygmo"].X).all()
+
+
+def test_a_missing_environment_or_an_unknown_peer_is_explained(tmp_path, monkeypatch):
+    monkeypatch.setenv("MOOCORE_PEER_PYTHON", str(tmp_path / "absent"))
+    with pytest.raises(FileNotFoundError, match="MOOCORE_PEER_PYTHON"):
+        Peers(tmp_path).run("pymoo", "ZDT1")
+    with pytest.raises(ValueError, match="unknown peer 'deap'"):
+        Peers(tmp_path).run("deap", "ZDT1")

@@ -1,0 +1,129 @@
+"""The shared local solver, against SciPy's SLSQP and answers worked by hand."""
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+from moocore._kernels.search.sqp.population import Merit, Population
+from moocore._search import local
+from moocore._search.curvature import blank_memory
+from moocore._search.local import Goal, Settings, descend, restore
+
+MERITS = [Merit.EXACT, Merit.L1, Merit.LOW_ORDER]
+TIGHT = Settings(tol=1e-8, polish=1e-8, settle=1e-8, max_iter=300)
+
+
+class Convex:
+    """Two quartic bowls, in a box, a ball and a plane that all cut them off."""
+
+    def __init__(self, n):
+        rng = np.random.default_rng(n)
+        self.centres, self.curvatures = rng.normal(size=(2, n)), rng.uniform(1, 5, (2, n))
+        normal = rng.normal(size=n)
+        self.bounds = [(-0.6, 0.6)] * n
+        self.constraints = [
+            {"type": "ineq", "fun": lambda X: 0.15 * n - (X**2).sum(-1), "jac": lambda X: -2 * X},
+            {"type": "eq", "fun": lambda X: X @ normal - 0.1, "jac": lambda X: 0 * X + normal},
+        ]
+        self.starts = rng.uniform(-0.6, 0.6, (3, n))
+
+    def fun(self, X):
+        D = X[..., None, :] - self.centres
+        return (self.curvatures * D**2 + 0.1 * D**4).mean(axis=-1)
+
+    def jac(self, X):
+        D = X[..., None, :] - self.centres
+        return (2 * self.curvatures * D + 0.4 * D**3) / X.shape[-1]
+
+    def open(self, open_run):
+        fields = {"jac": self.jac, "bounds": self.bounds, "constraints": self.constraints}
+        return open_run(self.fun, self.starts, **fields)
+
+    def slsqp(self, w, caps=None):
+        """The objectives where w.f is least, with none above its cap."""
+        constraints = list(self.constraints)
+        if caps is not None:
+            below = {"fun": lambda x: caps - self.fun(x), "jac": lambda x: -self.jac(x)}
+            constraints.append({"type": "ineq", **below})
+        found = minimize(
+            lambda x: w @ self.fun(x),
+            self.starts[0],
+            jac=lambda x: w @ self.jac(x),
+            method="SLSQP",
+            bounds=self.bounds,
+            constraints=constraints,
+            options={"ftol": 1e-15, "maxiter": 500},
+        )
+        return self.fun(found.x)
+
+
+@pytest.fixture(params=["dense", "limited"])
+def convex(request, open_run, monkeypatch):
+    """The problem, its run and its starts, with either model of the Hessian."""
+    n = 6 if request.param == "dense" else 40
+    monkeypatch.setattr("moocore._search.curvature._DENSE_VARIABLES", 20)
+    problem = Convex(n)
+    run, points = problem.open(open_run)
+    assert (blank_memory(run, 1).size > n * n) == (request.param == "dense")
+    return problem, run, points
+
+
+@pytest.mark.parametrize("merit", MERITS)
+def test_weighted_sums_agree_with_slsqp(convex, merit):
+    problem, run, points = convex
+    weights = np.array([[0.9, 0.1], [0.5, 0.5], [0.2, 0.8]])
+    descend(run, points, Goal.weighted(weights), TIGHT._replace(merit=merit))
+    expected = [problem.slsqp(w / run.evaluator.sizes[:2]) for w in weights]
+    np.testing.assert_allclose(points.F, expected, rtol=1e-5)
+    assert run.evaluator.feasible(points.V).all()
+
+
+@pytest.mark.parametrize("merit", MERITS)
+def test_capped_sums_agree_with_slsqp(convex, merit):
+    problem, run, points = convex
+    sizes = run.evaluator.sizes[:2]
+    caps = np.array([problem.slsqp(np.array([w, 1 - w])) + 0.01 for w in (0.05, 0.5, 0.95)])
+    # A cap ends at any balanced stationary point, so only the exact solution may pass.
+    exact = TIGHT._replace(merit=merit, tol=0)
+    descend(run, points, Goal.capped(caps / sizes), exact)
+    np.testing.assert_allclose(points.F, [problem.slsqp(1 / sizes, cap) for cap in caps], rtol=1e-5)
+
+
+def test_an_aimed_point_ends_where_its_ray_meets_the_front(convex):
+    problem, run, points = convex
+    targets = np.array([problem.slsqp(np.array([w, 1 - w])) for w in (0.3, 0.5, 0.7)])
+    rays = np.array([[1, 1], [1, 0.2], [0.5, 1]])
+    descend(run, points, Goal.aimed(targets / run.evaluator.sizes[:2] - 0.3 * rays, rays), TIGHT)
+    np.testing.assert_allclose(points.F, targets, rtol=1e-5)
+
+
+def test_restoring_moves_only_the_infeasible_and_by_the_shortest_way(open_run):
+    disc = {"type": "ineq", "fun": lambda X: 1 - (X**2).sum(axis=1), "jac": lambda X: -2 * X}
+    run, points = open_run(
+        lambda X: X, [[0.3, 0.4], [3, 4]], bounds=[(-5, 5)] * 2, constraints=disc
+    )
+    restore(run, points)
+    np.testing.assert_allclose(points.F, [[0.3, 0.4], [0.6, 0.8]], atol=1e-7)
+
+
+@pytest.mark.parametrize("merit", MERITS)
+def test_an_infeasible_qp_is_left_and_the_solution_still_found(open_run, monkeypatch, merit):
+    """Near the centre of the excluded disc, its linearisation excludes the whole box."""
+    populations = []
+
+    def recorded(*arguments):
+        populations.append(Population(*arguments))
+        return populations[-1]
+
+    monkeypatch.setattr(local, "Population", recorded)
+    centre = np.array([0.3, 0.4])
+    run, points = open_run(
+        lambda X: np.tile(((X - centre) ** 2).sum(axis=1, keepdims=True), 2),
+        [[0.05, 0.02]],
+        jac=lambda X: np.stack([2 * (X - centre)] * 2, axis=1),
+        bounds=[(-2, 2)] * 2,
+        constraints={"type": "ineq", "fun": lambda X: (X**2).sum(1) - 1, "jac": lambda X: 2 * X},
+    )
+    descend(run, points, Goal.weighted(np.ones((1, 2))), TIGHT._replace(merit=merit))
+    assert populations[0].inconsistent >= 1
+    np.testing.assert_allclose(run.evaluator.variables.to_user(points.Z), [[0.6, 0.8]], atol=1e-6)
