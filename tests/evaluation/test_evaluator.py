@@ -60,7 +60,7 @@ def test_values_and_slopes_match_the_formulas(seed, jac, vectorized):
     signs = np.append(np.where(maximize, -1, 1), [1, 1])
     np.testing.assert_allclose(V[:, :4], signs * np.sin(X @ A.T), atol=1e-14)
     expected = ((signs * np.cos(X @ A.T))[..., None] * A * width)[..., width > 0]
-    np.testing.assert_allclose(evaluator.jacobians(Z, V), expected, atol=1e-5)
+    np.testing.assert_allclose(evaluator.jacobians(Z, V, central=False), expected, atol=1e-5)
 
 
 @every_method

@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 from scipy.optimize import minimize
+from two_bowls import BOX, bowls
 
 from moocore._kernels.search.sqp.population import Merit, Population
 from moocore._search import local
 from moocore._search.curvature import blank_memory
-from moocore._search.local import Goal, Settings, descend, restore
+from moocore._search.goals import Goal
+from moocore._search.local import Settings, descend, restore
 
 MERITS = [Merit.EXACT, Merit.L1, Merit.LOW_ORDER]
 TIGHT = Settings(tol=1e-8, polish=1e-8, settle=1e-8, max_iter=300)
@@ -95,6 +97,59 @@ def test_an_aimed_point_ends_where_its_ray_meets_the_front(convex):
     rays = np.array([[1, 1], [1, 0.2], [0.5, 1]])
     descend(run, points, Goal.aimed(targets / run.evaluator.sizes[:2] - 0.3 * rays, rays), TIGHT)
     np.testing.assert_allclose(points.F, targets, rtol=1e-5)
+
+
+def test_a_free_objective_may_rise_above_its_cap(convex):
+    problem, run, points = convex
+    caps = np.tile([1e3, -1e3], (3, 1))
+    descend(run, points, Goal.capped(caps, among=slice(0, 1)), TIGHT)
+    np.testing.assert_allclose(points.F[:, 0], problem.slsqp(np.array([1.0, 0]))[0], rtol=1e-5)
+
+
+def test_an_aimed_objective_falls_as_far_as_the_cap_on_the_other_allows(convex):
+    problem, run, points = convex
+    targets = np.array([problem.slsqp(np.array([w, 1 - w])) for w in (0.3, 0.5, 0.7)])
+    capped = np.array([[True, False], [False, True], [True, False]])
+    a = targets / run.evaluator.sizes[:2] + 0.3 * ~capped
+    descend(run, points, Goal.aimed_within(a, capped, 0.5), TIGHT)
+    np.testing.assert_allclose(points.F, targets, rtol=1e-5)
+
+
+def test_a_goal_s_value_and_caps_follow_each_objective_s_role():
+    a, f = np.array([[1.0, 2.0]]), np.array([[4.0, 3.0]])
+    goals = [
+        Goal.weighted(a),
+        Goal.capped(a),
+        Goal.capped(a, among=slice(1, 2)),
+        Goal.aimed(a, np.array([2.0, 0.25])),
+        Goal.aimed_within(a, np.array([[True, False]]), 0.5),
+    ]
+    goal, rows = Goal.join(goals), f.repeat(len(goals), axis=0)
+    np.testing.assert_allclose(goal.value(rows), [10, 7, 3, 4, 1], atol=1e-3)
+    assert goal.above_caps(rows, 2.0).tolist() == [False, True, False, False, True]
+    assert [goal[np.array([row])].aims for row in range(5)] == [False, False, False, True, True]
+
+
+@pytest.mark.parametrize("cured", [True, False])
+def test_the_run_takes_to_central_differences_only_if_they_cure_a_stall(open_run, cured):
+    run, points = open_run(bowls, np.linspace([-1, 1], [1, -1.5], 8), bounds=BOX)
+    evaluator, honest = run.evaluator, run.evaluator.jacobians
+
+    def misleading(Z, V, *, central):
+        return honest(Z, V, central=central) * (1 if central and cured else -1)
+
+    def cost(jacobians, **scheme):
+        before = evaluator.nfev
+        jacobians(points.Z[:1], points.V[:1], **scheme)
+        return evaluator.nfev - before
+
+    evaluator.jacobians = misleading
+    descend(run, points, Goal.weighted(np.ones((8, 2))), Settings(1e-6, 1e-6))
+    assert (points.stationarity <= 1e-6).all() == run.findings.stiff == cured
+    assert cost(run.jacobians) == run.jacobian_cost == (4 if cured else 2)
+    assert cost(honest, central=False) == 2
+    points = run.set_frame(evaluator.variables.linear, points)
+    assert cost(run.jacobians) == 2
 
 
 def test_restoring_moves_only_the_infeasible_and_by_the_shortest_way(open_run):

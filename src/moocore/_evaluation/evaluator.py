@@ -68,7 +68,6 @@ class Evaluator:
         self.sentinels: set[tuple[int, float]] = set()  # objectives, and values that mean failure
         self.ready = False  # whether the layout is known
         self.relative_noise = EPSILON
-        self.stiff = False  # whether curvature has been found to bias forward differences
         self._dispatch = np.errstate(**np.geterr())(dispatch)  # the user's, not the solver's
         self._check_size = check_size
         self._given: Route | None = None
@@ -87,20 +86,14 @@ class Evaluator:
     def noisy(self) -> bool:
         return self.relative_noise > _CENTRAL_ABOVE
 
-    @property
-    def central(self) -> bool:
-        """Whether the differences that are left to us are central."""
-        return self.noisy or self.stiff
-
-    @property
-    def jacobian_cost(self) -> int:
+    def jacobian_cost(self, central: bool) -> int:
         """Evaluations of `fun` that one Jacobian takes."""
         if self._differences is None:
             given = self.model.paired or 0 in self.model.differentiated
             return 0 if given else self.variables.n * (1 + (self.model.schemes[0] == "3-point"))
         for differences in self._differences:
             if differences.task.calls_fun:
-                return self.variables.n * differences.cost(self.central)
+                return self.variables.n * differences.cost(central)
         return 0
 
     @cached_property
@@ -128,10 +121,10 @@ class Evaluator:
         self._raise_if_unfinished(outcome, len(X))
         return V
 
-    def jacobians(self, Z: Floats, V: Floats, wanted: Mask | None = None) -> Floats:
+    def jacobians(self, Z: Floats, V: Floats, *, central: bool) -> Floats:
         """Slopes at evaluated points; NaN where there is none to be had.
 
-        Where `wanted` (N, n) is false, differences are skipped and leave zeros.
+        `central` chooses the differences that the user has left to us.
         """
         layout, variables = self.layout, self.variables
         J = np.zeros((len(Z), layout.size, variables.n))
@@ -144,11 +137,10 @@ class Evaluator:
             J[:, layout.linear.rows] = layout.linear.sign[:, None] * slopes
         if self._differences is None:
             self._differences = self._plan_differences()
-        entries = J.shape[0] * J.shape[2] if wanted is None else np.count_nonzero(wanted)
-        if entries * self.jacobian_cost > self.remaining * variables.n:
+        if len(Z) * self.jacobian_cost(central) > self.remaining:
             raise Stop("max_evals")
         for differences in self._differences:
-            differences.fill(J, X, V, wanted, self.relative_noise, self.central)
+            differences.fill(J, X, V, None, self.relative_noise, central)
         if spoiled:
             self._repair(J, X, V)
         if variables.any_logarithmic:
@@ -180,7 +172,6 @@ class Evaluator:
         both = Points.unexamined(variables.from_user(X), both.V, self.layout.m)
         exact = (variables.to_user(both.Z) == X).all(axis=1)
         self.history.add(both.Z[exact], both.V[exact])
-        self.stiff = False
         points, moved = both[np.arange(len(points))], np.flatnonzero(~exact[: len(points)])
         if len(moved):
             points[moved] = self.points(points.Z[moved])

@@ -17,7 +17,8 @@ from .._kernels.search.sqp.population import Merit
 from .._pointsets.fronts import normalised, thin
 from .._pointsets.unchecked import nondominated_mask, ranks
 from .._search.curvature import blank_memory
-from .._search.local import Goal, Settings, descend, restore
+from .._search.goals import Goal
+from .._search.local import Settings, descend, restore
 from .._search.method import Method
 from .._search.options import count, number
 from .._search.run import Run
@@ -72,7 +73,9 @@ def spread(run: Run, options: Options, merit: Merit, points: Points, front: Poin
     """New points from descent steps in each objective, far from each other and from `front`."""
     evaluator, m = run.evaluator, run.evaluator.layout.m
     step_merit = Merit.L1 if merit == Merit.L1 else Merit.INSIDE
-    settings = _settings(run, options, step_merit)._replace(tol=0, max_iter=1, learn=False)
+    settings = _settings(run, options, step_merit)._replace(
+        tol=0, max_iter=1, learn=False, single_step=step_merit == Merit.INSIDE
+    )
     found, last = points, points[thin(points.F, run.n_points)]
     for _ in range(options.spread_rounds * (1 if len(front) else 2)):
         last = last[np.repeat(np.arange(len(last)), m)]

@@ -109,7 +109,7 @@ def iterates(run: Run, starts: Points, options: MonotoneOptions) -> Iterator[Ite
     if options.variant == "paper":
         unit = float(np.mean(evaluator.variables.stretch(starts.Z[0]) ** 2))
     Z, V, C, Q = starts.Z, starts.V, starts.F, 1.0
-    J = np.ascontiguousarray(evaluator.jacobians(Z, V)[:, : len(sizes)])
+    J = np.ascontiguousarray(run.jacobians(Z, V)[:, : len(sizes)])
     stationarity, weights, divisors = measure_stationarity(J, Z, *box, sizes)
     tau = divisors if unit is None else np.full_like(C, unit)
     continuing = stationarity > tol
@@ -125,7 +125,7 @@ def iterates(run: Run, starts: Points, options: MonotoneOptions) -> Iterator[Ite
             evaluator.values, Z, V, D, *box, C, tau, slopes, options.sigma, options.shrink
         )
         del J, D  # the largest arrays of the run
-        J = np.ascontiguousarray(evaluator.jacobians(Z, V)[:, : len(sizes)])
+        J = np.ascontiguousarray(run.jacobians(Z, V)[:, : len(sizes)])
         stationarity, weights, divisors = measure_stationarity(J, Z, *box, sizes)
         continuing = (stationarity > tol) & (alpha > 0) & (k < options.max_iter)
         if continuing.any():
@@ -145,7 +145,7 @@ def _starts(run: Run) -> Points:
     evaluator = run.evaluator
     _refuse_constraints(bool(evaluator.model.constraints))
     only_given = evaluator.variables.starts_are_rows
-    affordable = evaluator.remaining / (_PLANNED_ITERATIONS * (1 + evaluator.jacobian_cost))
+    affordable = evaluator.remaining / (_PLANNED_ITERATIONS * (1 + run.jacobian_cost))
     wanted = max(int(min(run.n_points, affordable)), 1)
     given, sample = first_points(run, 0 if only_given else wanted)
     layout = evaluator.layout

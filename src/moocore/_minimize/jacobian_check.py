@@ -57,7 +57,7 @@ def check_jacobian(
         points = points[points.finite]
         if len(points) == 0:
             raise ValueError("fun gave no finite values to check; give an x0 at which it works")
-        J = given.jacobians(points.Z, points.V)
+        J = given.jacobians(points.Z, points.V, central=False)
         reference, doubt = _differences(plain, points.Z)
         size = np.maximum(abs(J), abs(reference))
         allowed = 4 * doubt + _OF_ENTRY * size + _OF_GRADIENT * size.max(2, initial=0)[..., None]
@@ -87,7 +87,7 @@ def _differences(evaluator: Evaluator, Z: Floats) -> tuple[Floats, Floats]:
     estimates = []
     for step in _STEPS:
         evaluator.relative_noise = step**3
-        estimates.append(evaluator.jacobians(Z, V))
+        estimates.append(evaluator.jacobians(Z, V, central=evaluator.noisy))
     precision = np.where((V.astype(np.float32) == V).all(axis=0), np.finfo(np.float32).eps, EPSILON)
     rounding = (precision * abs(V))[..., None] / _STEPS[1:, None, None, None]
     doubts = np.nan_to_num(abs(np.diff(estimates, axis=0)) + rounding, nan=np.inf)

@@ -8,7 +8,8 @@ from .._arrays import Mask
 from .._evaluation.points import Points
 from .._pointsets.unchecked import nondominated_mask
 from .._search.causes import find_cause
-from .._search.local import Goal, Settings, descend, polished
+from .._search.goals import Goal
+from .._search.local import Settings, descend, polished
 from .._search.method import Method
 from .._search.run import Restart, Run
 from .._search.scaling import fit, fit_to_returned, limits

@@ -9,7 +9,8 @@ import numpy as np
 from .._arrays import Floats, Mask
 from .._evaluation.differences import EPSILON
 from .._evaluation.points import Points
-from .run import Cause, Run
+from .findings import Cause
+from .run import Run
 
 _WITNESSES = 3  # points
 _STEPS = 10.0 ** -np.arange(2, 8)
@@ -23,9 +24,9 @@ def find_cause(run: Run, stuck: Points) -> Cause | None:
     """What is wrong at most of these points, if anything shows and the budget allows a look."""
     evaluator = run.evaluator
     stuck = stuck[np.unique(np.linspace(0, len(stuck) - 1, _WITNESSES).astype(np.intp))]
-    if evaluator.remaining <= len(stuck) * (2 * len(_STEPS) + evaluator.jacobian_cost):
+    if evaluator.remaining <= len(stuck) * (2 * len(_STEPS) + run.jacobian_cost):
         return None
-    J = evaluator.jacobians(stuck.Z, stuck.V)
+    J = run.jacobians(stuck.Z, stuck.V)
     signs = [_signs_at(run, *point) for point in zip(stuck.Z, stuck.V, J, strict=True)]
     for kind in ("failure", "plateau", "kink", "jacobian", "noise"):
         votes = np.sum([found[kind] for found in signs], axis=0)

@@ -1,18 +1,13 @@
-"""The local solver that the methods share: SQP, with every point on its own subproblem
+"""The local solver that the methods share: SQP, with every point on its own `Goal`.
 
-    minimise w.f + t   subject to   f - a <= t r,  g <= 0,  h = 0  and the bounds,
-
-where f, g and h are in units of their typical sizes. An infinite a leaves an objective out of the
-comparison, and an r of zero makes a its cap. With no positive r there is no t.
+This is the loop that feeds it with gradients and values. `_kernels.search.sqp` derives the steps.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Indices, Mask
+from .._arrays import Floats, Indices
 from .._evaluation.evaluator import FEASIBLE, Stop
 from .._evaluation.points import Points
 from .._kernels.common.threads import thread_count
@@ -20,55 +15,19 @@ from .._kernels.search.sqp.directions import find_directions
 from .._kernels.search.sqp.population import Merit, Population
 from .._kernels.search.sqp.search import line_search
 from .curvature import blank_memory, limited_pairs
+from .goals import Goal
 from .run import Run
 
-_PATIENCE = 2
-_REACH = 0.5
+_PATIENCE = 2  # stragglers get this multiple of the rounds in which half of the points ended
 # An end minimises one objective plus a little of the others, which keeps it Pareto-optimal.
 # A larger share comes first, because BFGS would hardly notice the final one.
 FIRST_SHARE, FINAL_SHARE = 0.03, 5e-5
 _END_ITERATIONS = 150
 # On a kink, a descent may use this share of the ration that is left, beyond a few steps a point.
 _OF_RATION, _LEAST_STEPS = 0.1, 2
-_TIE_BREAK = 1e-5  # a weight on every objective, so that none is left higher than it need be
-
-
-@dataclass(frozen=True, slots=True)
-class Goal:
-    """The subproblems, one row per point. `reach` limits the first step in each variable."""
-
-    w: Floats
-    a: Floats
-    r: Floats
-    reach: Floats
-
-    @classmethod
-    def weighted(cls, w: Floats, reach: Floats | float = _REACH) -> "Goal":
-        return cls._filled(w.shape, w, np.inf, 0.0, reach)
-
-    @classmethod
-    def capped(cls, caps: Floats, w: Floats | float = 1.0) -> "Goal":
-        """Lower the sum of the objectives while none exceeds its cap."""
-        return cls._filled(caps.shape, w, caps, 0.0, _REACH)
-
-    @classmethod
-    def aimed(cls, a: Floats, r: Floats | float = 1.0, reach: Floats | float = _REACH) -> "Goal":
-        """Reach the front along a + t r: the subproblem of Pascoletti and Serafini."""
-        return cls._filled(a.shape, _TIE_BREAK, a, r, reach)
-
-    @classmethod
-    def _filled(cls, shape: tuple[int, ...], *parts: Floats | float) -> "Goal":
-        goal = cls(np.empty(shape), np.empty(shape), np.empty(shape), np.empty(shape[0]))
-        goal.w[:], goal.a[:], goal.r[:], goal.reach[:] = parts
-        return goal
-
-    @classmethod
-    def join(cls, goals: Sequence["Goal"]) -> "Goal":
-        parts = zip(*((goal.w, goal.a, goal.r, goal.reach) for goal in goals), strict=True)
-        return cls(*map(np.concatenate, parts))
-
-    def __getitem__(self, rows: Indices | Mask) -> "Goal":
-        return Goal(self.w[rows], self.a[rows], self.r[rows], self.reach[rows])
+# Central differences get a few steps once more than one point in 20 has stalled. They are worth
+# their double cost from then on if that solves more than one in 4 of all the points.
+_RETRY_STEPS, _RETRY_ONE_IN, _STIFF_ONE_IN = 10, 20, 4
 
 
 class Settings(NamedTuple):
@@ -77,9 +36,12 @@ class Settings(NamedTuple):
     is within `polish`.
 
     A share `stragglers` of the points is given up once it has had several times as many rounds as
-    the rest. Without `learn`, B stays a multiple of I. The rest are the constants of MOSQP: k, b
-    and eps shape the low-order penalty, its weight starts at pi and grows by M, and a line search
-    shortens by A or more until Armijo's test with sigma holds.
+    the rest. Without `learn`, B stays a multiple of I. With `until_feasible` or `single_step`, a
+    point ends as soon as it is feasible or has moved, and no gradient is spent there.
+
+    The rest are the constants of MOSQP: k, b and eps shape the low-order penalty, its weight starts
+    at pi and grows by M, and a line search shortens by A or more until Armijo's test with sigma
+    holds.
     """
 
     tol: float
@@ -90,6 +52,7 @@ class Settings(NamedTuple):
     merit: Merit = Merit.EXACT
     learn: bool = True
     until_feasible: bool = False
+    single_step: bool = False
     k: float = 0.5
     b: float = 4.0
     eps: float = 0.01
@@ -123,42 +86,51 @@ def descend(
 
     `memory` holds their curvature, and is updated too. With `spare`, the descent ends quietly
     when only that many evaluations are left, and returns false.
+
+    Strong curvature biases forward differences, so points that stall on them try central ones.
+    If that cures them, `run.findings.stiff` records it, and the run differences centrally.
     """
     if len(points) == 0:
         return True
-    evaluator = run.evaluator
     if memory is None:
         memory = blank_memory(run, len(points), settings.learn)
-    stalled = _iterate(run, points, goal, settings, memory, spare)
+    stalled = _iterate(run, points, goal, settings, memory, spare, central=run.central)
     if stalled is None:
         return False
-    forward = evaluator.differenced and not evaluator.central
-    forward &= not run.findings.kinked
-    if not (forward and settings.learn and len(stalled) > max(1, len(points) / 20)):
+    suspect = run.evaluator.differenced and not run.central and not run.findings.kinked
+    if not (suspect and settings.learn and len(stalled) > max(1, len(points) / _RETRY_ONE_IN)):
         return True
-    # Strong curvature biases forward differences. Central ones are kept if they cure the stall.
-    evaluator.stiff = True
     retried, kept = points[stalled], memory[stalled]
-    again = _iterate(run, retried, goal[stalled], settings._replace(max_iter=10), kept, spare)
+    brief = settings._replace(max_iter=_RETRY_STEPS)
+    again = _iterate(run, retried, goal[stalled], brief, kept, spare, central=True)
     points[stalled], memory[stalled] = retried, kept
     cured = int(np.count_nonzero(retried.stationarity <= settings.tol))
-    evaluator.stiff = cured > len(points) / 4
+    run.findings.stiff = cured > len(points) / _STIFF_ONE_IN
     return again is not None
 
 
 def _iterate(
-    run: Run, points: Points, goal: Goal, settings: Settings, memory: Floats, spare: float | None
+    run: Run,
+    points: Points,
+    goal: Goal,
+    settings: Settings,
+    memory: Floats,
+    spare: float | None,
+    *,
+    central: bool,
 ) -> Indices | None:
     """Returns the rows that stalled, or None if the spare evaluations were reached."""
-    evaluator = run.evaluator
-    population = Population(points, goal, memory, _frame(run), settings._asdict(), thread_count())
+    evaluator, frame = run.evaluator, _frame(run, central)
+    population = Population(points, goal, memory, frame, settings._asdict(), thread_count())
     share = max(_OF_RATION * (run.findings.ration - evaluator.nfev), 0.0)
-    last = evaluator.nfev + share + _LEAST_STEPS * len(points) * (1 + evaluator.jacobian_cost)
+    last = (
+        evaluator.nfev + share + _LEAST_STEPS * len(points) * (1 + evaluator.jacobian_cost(central))
+    )
     try:
         patience = limit = 4 * settings.max_iter + 30
         for elapsed in range(limit):
             rows = population.unexamined()
-            cost, left = evaluator.jacobian_cost, evaluator.remaining
+            cost, left = evaluator.jacobian_cost(central), evaluator.remaining
             if spare is not None:
                 left -= spare + population.moving
             if left < len(rows) * cost:
@@ -168,8 +140,8 @@ def _iterate(
                 if len(rows) == 0:
                     return None
             if len(rows):
-                J = evaluator.jacobians(points.Z.take(rows, 0), points.V.take(rows, 0))
-                find_directions(population, rows, J)
+                Z, V = points.Z.take(rows, 0), points.V.take(rows, 0)
+                find_directions(population, rows, evaluator.jacobians(Z, V, central=central))
                 if run.after_round is not None:
                     evaluator.history.add_examined(points[rows])
             moving = population.moving
@@ -209,12 +181,13 @@ def polished(run: Run, points: Points, caps: Points, *, spare: float | None = No
 def residuals(run: Run, points: Points, weights: Floats) -> Floats:
     """The stationarity of each point for one weighted sum of the objectives, in their sizes."""
     evaluator, m = run.evaluator, run.evaluator.layout.m
-    J, sizes = evaluator.jacobians(points.Z, points.V), evaluator.sizes[:m]
+    J, sizes = run.jacobians(points.Z, points.V), evaluator.sizes[:m]
     J[:, :m] = sizes[:, None] * np.einsum("pk,pkn->pn", weights / sizes, J[:, :m])[:, None]
     points = Points.unexamined(points.Z, points.V, m)
     settings = Settings(0, 0, max_iter=0, learn=False)._asdict()
     memory = blank_memory(run, len(points), learn=False)
-    population = Population(points, Goal.weighted(weights), memory, _frame(run), settings, 1)
+    frame = _frame(run, run.central)
+    population = Population(points, Goal.weighted(weights), memory, frame, settings, 1)
     find_directions(population, population.unexamined(), J)
     return points.stationarity
 
@@ -229,9 +202,9 @@ def end_iterations(run: Run) -> int:
     return _END_ITERATIONS + 2 * min(run.evaluator.variables.n, 100)
 
 
-def _frame(run: Run) -> _Frame:
+def _frame(run: Run, central: bool) -> _Frame:
     evaluator = run.evaluator
-    forward = evaluator.differenced and not evaluator.central
+    forward = evaluator.differenced and not central
     return _Frame(
         evaluator.variables.lower,
         evaluator.variables.upper,

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
 from ..._evaluation.points import Points
-from ..._search.local import Goal, Settings, descend
+from ..._search.goals import Goal
+from ..._search.local import Settings, descend
 from ..._search.valleys import Merit, Valleys, best_of_each, combine_moves, search_valleys
 from .front import Front, rough
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
-from ..._search.local import Goal
+from ..._search.goals import Goal
 from .front import Front, fine
 from .gaps import Gaps
 from .mesh import Mesh, connect

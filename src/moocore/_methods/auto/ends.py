@@ -4,10 +4,10 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._evaluation.points import Points
+from ..._search.goals import Goal
 from ..._search.local import (
     FINAL_SHARE,
     FIRST_SHARE,
-    Goal,
     Settings,
     end_iterations,
     end_weights,

@@ -6,7 +6,8 @@ from ..._arrays import Indices
 from ..._evaluation.points import Points
 from ..._kernels.pointsets.extents import ranges
 from ..._kernels.pointsets.spacing import nearest
-from ..._search.local import FINAL_SHARE, Goal, end_iterations, end_weights, residuals
+from ..._search.goals import Goal
+from ..._search.local import FINAL_SHARE, end_iterations, end_weights, residuals
 from .front import Attempts, Front, fine
 
 _TRIES = 4
@@ -31,7 +32,7 @@ def prove_ends(front: Front) -> bool:
     for attempt in range(_TRIES):
         sums = front.U @ weights[doubtful].T
         rows, best = sums.argmin(axis=0), sums.min(axis=0)
-        if not front.affords(len(rows) * (run.evaluator.jacobian_cost + _RIVALS) + run.n_points):
+        if not front.affords(len(rows) * (run.jacobian_cost + _RIVALS) + run.n_points):
             front.short = True
             break
         limit = max(_STATIONARY_END, 10 * run.tol)
@@ -91,7 +92,7 @@ def prove_gaps(front: Front, points: Points) -> None:
     typical = np.sort(lengths)[(len(lengths) - 1) // 2]
     for left in np.flatnonzero(lengths > max(_GAP * typical, _LEAST_GAP)):
         sides = points[left : left + 2]
-        if not front.affords(2 * evaluator.jacobian_cost + len(_ACROSS)):
+        if not front.affords(2 * run.jacobian_cost + len(_ACROSS)):
             front.short = True
             return
         if residuals(run, sides, 1 - np.eye(2)).min() <= _PIECE_END:

@@ -8,7 +8,8 @@ from ..._kernels.pointsets.extents import ranges
 from ..._kernels.pointsets.spacing import farthest_first, nearest
 from ..._pointsets.fronts import thin
 from ..._pointsets.unchecked import nondominated_mask
-from ..._search.local import Goal, descend
+from ..._search.goals import Goal
+from ..._search.local import descend
 from ..._search.starts import latin_hypercube
 from .basins import PROBE_LINES, coarse_samples, escape, probe, scan, sum_merit
 from .ends import first_ends

@@ -9,7 +9,8 @@ import numpy as np
 from ..._arrays import Floats, Indices, Mask
 from ..._kernels.methods.auto.prediction import sideways
 from ..._kernels.pointsets.spacing import farthest_first, nearest
-from ..._search.local import Goal, Settings
+from ..._search.goals import Goal
+from ..._search.local import Settings
 from .front import Attempts, Front, fine, rough
 from .mesh import Mesh
 from .prediction import Predictions, predict, reach
@@ -55,7 +56,7 @@ class Gaps:
         if mesh.path is not None:
             ahead = U[there] - U[here]
             caps = U[there] - np.minimum(margin, ahead / 2)
-            goal = Goal.aimed(caps, np.where(ahead > 0, 0.0, 1.0), steps)
+            goal = Goal.aimed_within(caps, ahead > 0, steps)
             attempts.append(front.onwards(here, goal))
         return attempts
 

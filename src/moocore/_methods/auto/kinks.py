@@ -50,4 +50,4 @@ def pull_inside(run: Run, points: Points, inside: Floats, spare: float) -> None:
 
 
 def _one_pass(run: Run) -> int:
-    return run.n_points * (1 + run.evaluator.jacobian_cost)
+    return run.n_points * (1 + run.jacobian_cost)

@@ -8,7 +8,7 @@ from ..._arrays import Floats, Indices
 from ..._evaluation.points import Points
 from ..._kernels.methods.auto.prediction import Families, sideways
 from ..._kernels.pointsets.extents import lowest_faces
-from ..._search.local import Goal
+from ..._search.goals import Goal
 from .front import Attempts, Front
 from .mesh import ON_FACE
 

@@ -13,7 +13,8 @@ import numpy as np
 from ..._evaluation.points import Points
 from ..._evaluation.scales import restate
 from ..._pointsets.unchecked import nondominated_mask
-from ..._search.local import Goal, restore
+from ..._search.goals import Goal
+from ..._search.local import restore
 from ..._search.method import Method
 from ..._search.run import Run
 from ..._search.scaling import fit

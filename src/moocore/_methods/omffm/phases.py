@@ -5,7 +5,8 @@ import numpy as np
 from ..._arrays import Floats, Indices
 from ..._evaluation.points import Points
 from ..._search.curvature import blank_memory
-from ..._search.local import Goal, Settings, descend
+from ..._search.goals import Goal
+from ..._search.local import Settings, descend
 from ..._search.run import Run
 from .scans import scan_coordinates, scan_obliquely
 from .settings import Options
@@ -22,7 +23,7 @@ def local_phase(run: Run, options: Options, points: Points, goal: Goal) -> None:
     sizes = run.evaluator.sizes[: run.evaluator.layout.m]
     memory = blank_memory(run, len(points))
     _descend_inside(run, options, points, goal, memory)
-    if goal.r.any():
+    if goal.aims:
         # A ray that misses the front ends at a point that is only weakly efficient.
         shares = points.weights * sizes
         weak = shares.min(axis=1) <= _WEAK * shares.sum(axis=1)
@@ -37,8 +38,8 @@ def _descend_inside(run: Run, options: Options, points: Points, goal: Goal, memo
     objective, where its gradient vanishes and so says nothing of the cap."""
     before = points[np.arange(len(points))]
     descend(run, points, goal, _settings(run, options), memory)
-    excess = points.F / run.evaluator.sizes[: run.evaluator.layout.m] - goal.a
-    lost = ~run.evaluator.feasible(points.V) | ((excess > _SETTLE) & (goal.r == 0)).any(axis=1)
+    f = points.F / run.evaluator.sizes[: run.evaluator.layout.m]
+    lost = ~run.evaluator.feasible(points.V) | goal.above_caps(f, _SETTLE)
     points[lost] = before[lost]
 
 
@@ -91,20 +92,16 @@ def _verified(
     if len(outside) == 0:
         return points, owners
     restored, old = points[outside], origins[owners[outside]]
-    w, caps = np.zeros(old.weights.shape), np.full(old.weights.shape, np.inf)
-    w[:, trigger.watched] = 1
+    caps = np.zeros(old.weights.shape)
     caps[:, trigger.watched] = old.V[:, trigger.watched] / trigger.sizes
-    descend(run, restored, Goal.capped(caps, w), _settings(run, options))
+    descend(run, restored, Goal.capped(caps, among=trigger.watched), _settings(run, options))
     points[outside] = restored
     good = evaluator.feasible(points.V) & trigger.fires(points.V, origins.V[owners])
     return points[good], owners[good]
 
 
 def _attainment(run: Run, points: Points, goal: Goal) -> Floats:
-    """The value of each point's subproblem."""
-    f = points.F / run.evaluator.sizes[: run.evaluator.layout.m]
-    level = ((f - goal.a) / goal.r).max(axis=1) if goal.r.any() else 0.0
-    return (goal.w * f).sum(axis=1) + level
+    return goal.value(points.F / run.evaluator.sizes[: run.evaluator.layout.m])
 
 
 def _settings(run: Run, options: Options) -> Settings:

@@ -78,7 +78,7 @@ def _dominating_floors(
 def _along_equalities(run: Run, origins: Points, directions: Floats) -> Floats:
     """Rows of directions for each origin in turn, projected on the equalities' tangent space."""
     layout = run.evaluator.layout
-    normals = run.evaluator.jacobians(origins.Z, origins.V)[:, layout.m + layout.p :]
+    normals = run.jacobians(origins.Z, origins.V)[:, layout.m + layout.p :]
     normals = np.nan_to_num(normals / np.linalg.norm(normals, axis=2, keepdims=True))
     D = directions - directions @ np.linalg.pinv(normals) @ normals
     D[np.abs(D) < 1e-9] = 0  # or a variable on its bound would cut the chord to nothing

@@ -7,7 +7,7 @@ import numpy as np
 from ..._arrays import Floats, Indices
 from ..._evaluation.points import Points
 from ..._pointsets.fronts import normalised, thin
-from ..._search.local import Goal
+from ..._search.goals import Goal
 from ..._search.run import Run
 
 _CANDIDATES = 10  # for each ray on a surface

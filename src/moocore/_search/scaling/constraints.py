@@ -14,7 +14,7 @@ _LEAST_REACH = 1e-4
 
 def constraint_slopes(run: Run, points: Points) -> Floats:
     """The steepest slope in z of each constraint in each variable, among these points."""
-    J = run.evaluator.jacobians(points.Z, points.V)[:, run.evaluator.layout.m :]
+    J = run.jacobians(points.Z, points.V)[:, run.evaluator.layout.m :]
     return np.nan_to_num(np.abs(J), posinf=0.0).max(axis=0)
 
 

@@ -16,14 +16,14 @@ def locate(run: Run, front: Points) -> Points | None:
     evaluator, findings = run.evaluator, run.findings
     findings.located += 1
     search = Search(run, outermost(front))
-    seen, stiff = evaluator.history.best(), evaluator.stiff
+    seen, stiff = evaluator.history.best(), findings.stiff
 
     def go_home(points: Points) -> Points:
-        moved = evaluator.set_frame(search.home, points)
+        moved = run.set_frame(search.home, points)
         moved.stationarity[:], moved.weights[:] = points.stationarity, points.weights
         evaluator.set_scales(search.scales_at_home())
         evaluator.history.add_examined(Points.join([moved] if seen is None else [seen, moved]))
-        evaluator.stiff = stiff
+        findings.stiff = stiff
         return moved[moved.finite & evaluator.feasible(moved.V)]
 
     find_sentinels_on(run, search.anchors)

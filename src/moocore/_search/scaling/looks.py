@@ -10,7 +10,8 @@ import numpy as np
 
 from ..._arrays import Floats, Mask
 from ..._evaluation.points import Points
-from ..local import Goal, Settings, descend, end_weights, residuals
+from ..goals import Goal
+from ..local import Settings, descend, end_weights, residuals
 from ..run import Run
 from .anchors import best_for, outermost
 from .lengths import Probe

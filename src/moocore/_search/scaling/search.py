@@ -18,8 +18,10 @@ from ..._evaluation.points import Points
 from ..._evaluation.scales import Scales
 from ..._pointsets.unchecked import nondominated_mask
 from ..curvature import blank_memory
-from ..local import FINAL_SHARE, FIRST_SHARE, Goal, Settings, descend, end_iterations, end_weights
-from ..run import Flatness, Restart, Run
+from ..findings import Flatness
+from ..goals import Goal
+from ..local import FINAL_SHARE, FIRST_SHARE, Settings, descend, end_iterations, end_weights
+from ..run import Restart, Run
 from . import limits
 from .anchors import best_for, outermost
 from .constraints import LEEWAY, local_sizes
@@ -154,7 +156,7 @@ class Search:
         """Suit the frame to these sizes. Returns them, with unresolved ones raised to suit it."""
         fine = not self.resolved.any() and self._looks.fine
         frame = frame_for(self.run, self.anchors, sizes, self.resolved, fine=fine)
-        moved = self.run.evaluator.set_frame(frame, self.anchors)
+        moved = self.run.set_frame(frame, self.anchors)
         # Where a conversion cost the last bit, a point on the edge of failure may be lost.
         self.anchors = moved[moved.finite] if moved.finite.any() else self._fallback()
         if self.resolved.all():

@@ -9,8 +9,9 @@ from libc.string cimport memcpy, memmove
 
 import numpy as np
 
-from ..qp.metric cimport DENSE, IDENTITY, LOW_RANK, Metric
 from ...common.vectors cimport add_scaled, dot, fill, set_scaled
+from ..qp.metric cimport DENSE, IDENTITY, LOW_RANK, Metric
+from .population cimport MODEL, SIGMA, UPDATES
 
 cdef double DAMPING = 0.2
 cdef double LEAST_SHRINK = 0.3
@@ -50,22 +51,25 @@ cdef void soften(const Rules* rules, const Point* point, double* y) noexcept nog
 cdef void update_dense(
     double* memory, const double* s, double* y, double* Bs, Py_ssize_t n
 ) noexcept nogil:
-    cdef double* B = memory + 2
+    cdef double* B = memory + MODEL
     cdef Py_ssize_t i, j
     cdef double sy = dot(s, y, n), sBs, theta, shrink = 1
-    if memory[1] == 0:
-        memory[0] = max(sy / dot(s, s, n), 1e-2 * memory[0]) if sy > 0 else DAMPING * memory[0]
+    if memory[UPDATES] == 0:
+        if sy > 0:
+            memory[SIGMA] = max(sy / dot(s, s, n), 1e-2 * memory[SIGMA])
+        else:
+            memory[SIGMA] *= DAMPING
         fill(B, 0, n * n)
         for i in range(n):
-            B[i * n + i] = memory[0]
+            B[i * n + i] = memory[SIGMA]
     for i in range(n):
         Bs[i] = dot(B + i * n, s, n)
     sBs = dot(s, Bs, n)
     if not sBs > 0:  # rounding has spoiled B
-        memory[1] = 0
+        memory[UPDATES] = 0
         return
     # BFGS is quick to raise a curvature that is too low, but slow to lower one that is too high.
-    if 0 < sy < sBs and memory[1] < n:
+    if 0 < sy < sBs and memory[UPDATES] < n:
         shrink = max(sy / sBs, LEAST_SHRINK)
         set_scaled(Bs, shrink, Bs, n)
         sBs *= shrink
@@ -79,37 +83,37 @@ cdef void update_dense(
     for i in range(n):
         for j in range(n):
             B[i * n + j] = shrink * B[i * n + j] + (y[i] * y[j] - Bs[i] * Bs[j])
-    memory[1] += 1
+    memory[UPDATES] += 1
 
 
 cdef void remember_pair(
     double* memory, const double* s, const double* y, Py_ssize_t n, Py_ssize_t most
 ) noexcept nogil:
-    cdef Py_ssize_t count = <Py_ssize_t>memory[1]
+    cdef Py_ssize_t count = <Py_ssize_t>memory[UPDATES]
     cdef double sy = dot(s, y, n), yy = dot(y, y, n), ss = dot(s, s, n)
     if sy <= 1e-6 * sqrt(ss * yy):
-        memory[0] *= DAMPING
-        memory[1] = 0
+        memory[SIGMA] *= DAMPING
+        memory[UPDATES] = 0
         return
     if count == most:
         count -= 1
-        memmove(memory + 2, memory + 2 + 2 * n, 2 * n * count * sizeof(double))
-    memcpy(memory + 2 + 2 * n * count, s, n * sizeof(double))
-    memcpy(memory + 2 + 2 * n * count + n, y, n * sizeof(double))
-    memory[0], memory[1] = sqrt(yy / ss), count + 1
+        memmove(memory + MODEL, memory + MODEL + 2 * n, 2 * n * count * sizeof(double))
+    memcpy(memory + MODEL + 2 * n * count, s, n * sizeof(double))
+    memcpy(memory + MODEL + 2 * n * count + n, y, n * sizeof(double))
+    memory[SIGMA], memory[UPDATES] = sqrt(yy / ss), count + 1
 
 
 cdef void load_metric(const Rules* rules, const Point* point, Scratch* scratch) noexcept nogil:
     cdef Metric* B = &scratch.qp.B
-    B.n, B.sigma = rules.n, point.memory[0]
-    if point.memory[1] <= 0:
+    B.n, B.sigma = rules.n, point.memory[SIGMA]
+    if point.memory[UPDATES] <= 0:
         B.kind = IDENTITY
     elif rules.pairs == 0:
-        B.kind, B.matrix = DENSE, point.memory + 2
+        B.kind, B.matrix = DENSE, point.memory + MODEL
     else:
         B.kind, B.matrix = LOW_RANK, scratch.unrolled
-        B.rank = min(<Py_ssize_t>point.memory[1], rules.pairs)
-        unroll(point.memory + 2, scratch.unrolled, B.sigma, B.rank, rules.n)
+        B.rank = min(<Py_ssize_t>point.memory[UPDATES], rules.pairs)
+        unroll(point.memory + MODEL, scratch.unrolled, B.sigma, B.rank, rules.n)
 
 
 cdef void unroll(
@@ -139,7 +143,7 @@ def damped_bfgs(B, s, y):
     cdef double[::1] memory = np.concatenate([[1.0, n], np.ravel(B)])
     cdef double[:, ::1] vectors = np.array([s, y, s], dtype=np.float64)
     update_dense(&memory[0], &vectors[0, 0], &vectors[1, 0], &vectors[2, 0], n)
-    return np.reshape(memory[2:], (n, n))
+    return np.reshape(memory[MODEL:], (n, n))
 
 
 def inherit(
@@ -160,7 +164,7 @@ def inherit(
     cdef const double* row
     if shares.shape[0] != parents.shape[0] or shares.shape[1] != count or count == 0:
         raise ValueError("shares must have the shape of parents")
-    if width < 2 or (dense and width != 2 + n * n):
+    if width < MODEL or (dense and width != MODEL + n * n):
         raise ValueError("memory has the wrong width")
     if out.shape[0] != parents.shape[0] or out.shape[1] != width:
         raise ValueError("out must have a row of memory for each child")
@@ -175,10 +179,10 @@ def inherit(
                 if not 0 <= parents[child, k] < memory.shape[0]:
                     raise IndexError("no such parent")
                 row = &memory[parents[child, k], 0]
-                if row[1] > 0:
-                    stiffness[k] = 0.0 if dense else row[0]
+                if row[UPDATES] > 0:
+                    stiffness[k] = 0.0 if dense else row[SIGMA]
                     for i in range(n if dense else 0):
-                        stiffness[k] += row[2 + i * n + i]
+                        stiffness[k] += row[MODEL + i * n + i]
                     softest = min(softest, stiffness[k])
             for k in range(count):
                 if stiffness[k] <= 30 * softest:
@@ -198,4 +202,4 @@ def inherit(
                         &out[child, 0], shares[child, k] / total, &memory[parents[child, k], 0],
                         width,
                     )
-            out[child, 1] = row[1]
+            out[child, UPDATES] = row[UPDATES]

@@ -7,23 +7,27 @@ from libc.math cimport INFINITY, fabs, isfinite, sqrt
 from libc.string cimport memcpy
 
 from ...common.arrays cimport indices, stack
+from ...common.vectors cimport add_scaled, dot, fill, largest, set_scaled
 from ..qp.metric cimport multiply
 from ..qp.solver cimport QP, SOLVED
-from ...common.vectors cimport add_scaled, dot, fill, largest, set_scaled
 from .curvature cimport learn
-from .merit cimport (
-    excess, is_level, level, merit, penalty_slope, violation, weigh_penalties,
-)
+from .goal cimport excess, is_aimed, level, violation
+from .merit cimport merit, offers_step, sensitivity, weigh
 from .population cimport (
-    DONE, LOW_ORDER, OPTIMISING, RESTORING, SEARCHING, STEEPEST, UNEXAMINED, Population,
+    DONE, FREE, MODEL, OPTIMISING, RESTORING, SEARCHING, SIGMA, STEEPEST, UNEXAMINED, UPDATES,
+    Population,
 )
 from .subproblems cimport margin_cost, measure_stationarity, solve_restoration, solve_step
 
 cnp.import_array()
 
 cdef double LEAST_WEIGHT = 1e-4  # below this share, a stationary point may be only weakly efficient
+cdef double LEAST_RAY = 0.05  # an objective that a ray hardly moves need not settle more finely
+cdef double LEAST_SLOPE = 0.1  # assumed for a first step, which may start where all is level
+cdef double LEAST_RESTORED = 1e-9  # of the violation: a step that promises less is at its minimum
+cdef double NOISE_MARGIN = 3  # standard deviations that a difference of two values may show
+cdef double ROUNDING = 20 * DBL_EPSILON  # what the user's formula may lose
 cdef Py_ssize_t MOST_IDLE = 5
-cdef Py_ssize_t MOST_STEEPEST = 3  # steps down the low-order merit before restoration takes over
 
 
 def find_directions(Population population, rows, J):
@@ -88,12 +92,12 @@ cdef bint is_balanced(const Rules* rules, const Point* point) noexcept nogil:
     cdef Py_ssize_t k
     cdef double weight, slack, least = INFINITY, total = 0, t = level(rules, point, point.v)
     for k in range(rules.m):
-        if point.a[k] == INFINITY:
+        if point.roles[k] == FREE:
             return False
         weight = point.weights[k] / rules.scale[k]
         least, total = min(least, weight), total + weight
         slack = fabs(t * point.r[k] - excess(rules, point, point.v, k))
-        if t > -INFINITY and slack > rules.settings.settle * max(point.r[k], 0.05):
+        if point.has_level and slack > rules.settings.settle * max(point.r[k], LEAST_RAY):
             return False
     return least > LEAST_WEIGHT * total
 
@@ -102,8 +106,8 @@ cdef void choose_direction(const Rules* rules, Point* point, Scratch* scratch) n
     """Leaves the point searching, or done if it has nowhere to go."""
     cdef double length
     point.phase = DONE
-    if point.memory[0] <= 0:
-        point.memory[0], point.memory[1] = first_sigma(rules, point), 0
+    if point.memory[SIGMA] <= 0:
+        point.memory[SIGMA], point.memory[UPDATES] = first_sigma(rules, point), 0
     if solve_step(rules, point, scratch, NULL) == SOLVED:
         if not take_qp_step(rules, point, scratch):
             return
@@ -125,11 +129,11 @@ cdef double first_sigma(const Rules* rules, const Point* point) noexcept nogil:
     cdef Py_ssize_t i, k, n = rules.n
     cdef double weight, total = 0, length
     for k in range(rules.m):
-        weight, length = point.w[k] + is_level(rules, point, k), 0
+        weight, length = point.w[k] + is_aimed(rules, point, k), 0
         for i in range(n):
             if rules.lower[i] < point.z[i] < rules.upper[i]:
                 length = max(length, fabs(point.J[k * n + i]))
-        total += weight * max(length, 0.1)
+        total += weight * max(length, LEAST_SLOPE)
     return total / point.reach if total > 0 else 1.0
 
 
@@ -151,7 +155,7 @@ cdef bint take_qp_step(const Rules* rules, Point* point, Scratch* scratch) noexc
     residual = max(residual, violation(rules, point.v))
     if residual < 0.5 * point.least_residual:
         point.least_residual, point.idle = residual, 0
-    point.slope = weigh_penalties(rules, point, qp.d[n] if qp.B.size > n else 0.0)
+    point.slope = weigh(rules, point, qp.d[n] if point.has_level else 0.0)
     return point.idle < MOST_IDLE
 
 
@@ -177,65 +181,33 @@ cdef bint leave_inconsistent_qp(const Rules* rules, Point* point, Scratch* scrat
     """Returns false if the violation cannot be lowered."""
     cdef QP* qp = &scratch.qp
     point.inconsistent += 1
-    if rules.settings.merit == LOW_ORDER and point.inconsistent <= MOST_STEEPEST:
-        if descend_penalty(rules, point, scratch):
-            return True
+    if offers_step(rules, point, scratch):
+        point.step = STEEPEST
+        return True
     if violation(rules, point.v) <= rules.feasible or point.idle >= MOST_IDLE:
         return False
     if solve_restoration(rules, point, scratch) != SOLVED:
         return False
     point.step, point.slope = RESTORING, qp.d[rules.n]
     memcpy(point.d, qp.d, rules.n * sizeof(double))
-    return point.slope < -1e-9 * violation(rules, point.v)
-
-
-cdef bint descend_penalty(const Rules* rules, Point* point, Scratch* scratch) noexcept nogil:
-    """Refinement step 3: d = -grad P, kept within the box, with pi raised until it is steep."""
-    cdef Py_ssize_t i, k, _, n = rules.n
-    cdef double* penalty = scratch.normal
-    cdef double* gradient = scratch.product
-    cdef double worst = violation(rules, point.v)
-    for _ in range(4):
-        fill(penalty, 0, n)
-        for k in range(rules.size):
-            add_scaled(penalty, penalty_slope(rules, point, k), point.J + k * n, n)
-        if largest(penalty, n) > 0:
-            break
-        point.eps /= 10
-    for _ in range(40):
-        set_scaled(gradient, point.pi, penalty, n)
-        for k in range(rules.m):
-            add_scaled(gradient, point.w[k], point.J + k * n, n)
-        for i in range(n):
-            point.d[i] = min(max(point.z[i] - gradient[i], rules.lower[i]), rules.upper[i])
-            point.d[i] -= point.z[i]
-        point.slope = dot(gradient, point.d, n)
-        if point.slope <= -worst and dot(penalty, point.d, n) < 0:
-            point.step = STEEPEST
-            return True
-        if point.pi > 1e6:
-            break
-        point.pi *= rules.settings.M
-    return False
+    return point.slope < -LEAST_RESTORED * violation(rules, point.v)
 
 
 cdef double allowance(const Rules* rules, const Point* point, Scratch* scratch) noexcept nogil:
     """The change in merit that rounding, noise, the bias of differences and margins can hide."""
     cdef Py_ssize_t i, k, n = rules.n
-    cdef double weight, total = 0, stiffness = point.memory[0]
+    cdef double weight, total = 0, stiffness = point.memory[SIGMA]
     if point.step != OPTIMISING:
         return 0
     for k in range(rules.size):
-        weight = max(fabs(point.multipliers[k]), point.penalties[k])
-        if rules.settings.merit == LOW_ORDER:
-            weight += point.pi * fabs(penalty_slope(rules, point, k))
+        weight = sensitivity(rules, point, k)
         if weight > 0:
             total += weight * (
-                3 * rules.noise[k] + 20 * DBL_EPSILON * (1 + fabs(point.v[k] * rules.scale[k]))
+                NOISE_MARGIN * rules.noise[k] + ROUNDING * (1 + fabs(point.v[k] * rules.scale[k]))
             )
     for i in range(n if rules.difference_step > 0 else 0):
-        if point.memory[1] > 0 and rules.pairs == 0:
-            stiffness = point.memory[2 + i * n + i]
+        if point.memory[UPDATES] > 0 and rules.pairs == 0:
+            stiffness = point.memory[MODEL + i * n + i]
         total += rules.difference_step * stiffness * fabs(point.d[i])
     return total + margin_cost(rules, point)
 

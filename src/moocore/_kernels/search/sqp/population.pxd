@@ -1,11 +1,23 @@
 from ..qp.solver cimport QP
 
 
-cpdef enum Merit:
-    EXACT  # a weight for each constraint; a full step may also pass by lowering the Lagrangian
-    L1  # one weight for all constraints
-    LOW_ORDER  # the smoothed low-order penalty
-    INSIDE  # no penalty: a step must stay close to the feasible set
+cpdef enum Merit:  # compared in `merit`
+    EXACT
+    L1
+    LOW_ORDER
+    INSIDE
+
+
+cpdef enum Role:  # of an objective in a point's subproblem
+    FREE  # it counts by its weight alone
+    CAPPED  # f <= a
+    AIMED  # f - a <= t r
+
+
+cdef enum:  # places in a row of memory
+    SIGMA
+    UPDATES
+    MODEL
 
 
 cdef enum Phase:
@@ -15,15 +27,15 @@ cdef enum Phase:
 
 
 cdef enum Step:
-    OPTIMISING
-    STEEPEST  # down the low-order merit, because the QP had no solution
+    OPTIMISING  # the solution of the QP
+    STEEPEST  # down the merit, because the QP had no solution
     RESTORING  # towards the feasible set, for the same reason
 
 
 cdef struct Settings:
     # Explained in `_search.local.Settings`.
     Merit merit
-    bint learn, until_feasible
+    bint learn, until_feasible, single_step
     Py_ssize_t max_iter
     double tol, settle, polish
     double k, b, eps, pi, M, A, sigma
@@ -45,25 +57,41 @@ cdef struct Point:
     double* z
     double* v
     double* J  # scaled
-    # The subproblem: minimise w.f + t subject to f - a <= t r and the constraints.
-    double* w
-    double* a
-    double* r
     double* memory
     double* stationarity
     double* weights
-    # The trial point is z + alpha d + alpha^2 bend. Once it is accepted, d is the step taken.
-    double* d
+    # The subproblem
+    const signed char* roles
+    double* w
+    double* a
+    double* r
+    bint has_level  # whether an objective is aimed, so that the QP has a t
+    # The direction
+    Step step
+    double* d  # once a trial is accepted, the step that was taken
+    double* multipliers  # of each value in the Lagrangian
+    signed char* side  # -1 or 1 where d ends on a bound
+    double slope  # of the merit along d
+    double curvature  # d.B d
+    double reach  # the longest first trial, in any variable
+    # The line search
+    Phase phase
     double* bend
     double* trial
-    double* multipliers  # of each value in the Lagrangian
+    double alpha
+    double merit  # at z
+    double allowance
+    bint unverifiable
+    bint corrected  # whether a bend has been tried
+    Py_ssize_t trials
+    # The merit's own state
     double* penalties
-    signed char* side
-    Phase phase
-    Step step
-    bint corrected, restarted, unverifiable
-    Py_ssize_t iterations, trials, idle, inconsistent
-    double alpha, reach, merit, slope, curvature, allowance, funnel, eps, pi, least_residual
+    double funnel, eps, pi
+    # Progress
+    Py_ssize_t iterations, idle
+    Py_ssize_t inconsistent  # QPs without a solution
+    bint restarted  # whether B has been forgotten, which is tried once
+    double least_residual
     double change  # of the Lagrangian in the last step
 
 

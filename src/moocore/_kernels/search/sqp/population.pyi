@@ -9,6 +9,11 @@ class Merit(IntEnum):
     LOW_ORDER = 2
     INSIDE = 3
 
+class Role(IntEnum):
+    FREE = 0
+    CAPPED = 1
+    AIMED = 2
+
 def memory_width(n: int, pairs: int, learn: bool = True) -> int: ...
 
 class Population:

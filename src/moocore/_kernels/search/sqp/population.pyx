@@ -6,30 +6,31 @@ from libc.stdlib cimport calloc, free
 
 import numpy as np
 
-from ...common.arrays cimport Matrix, doubles, matrix, new_indices, table
-from ..qp.solver cimport reserve_qp
+from ...common.arrays cimport Matrix, doubles, matrix, new_indices, shaped, table
 from ...common.vectors cimport Arena, take, take_doubles
+from ..qp.solver cimport reserve_qp
 
 cnp.import_array()
 
 cdef double THREADED_WORK = 2e5  # flops in a round that repay waking other threads
+cdef double FIRST_FUNNEL = 0.1  # of a typical size
 
 
 def memory_width(n, pairs, learn=True):
     """A row of memory is sigma, a count of updates, and, for a point that learns, a matrix or
     pairs of steps and changes."""
-    return 2 + n * (2 * pairs or n) if learn else 2
+    return MODEL + (n * (2 * pairs or n) if learn else 0)
 
 
 cdef class Population:
     """Works in place on the arrays of `points` and on `memory`.
 
-    `frame` has the fields of `Rules` that describe the problem, and `goal` has w, a, r and reach.
+    `frame` has the fields of `Rules` that describe the problem, and `goal` is a `Goal`.
     """
 
     def __cinit__(self, points, goal, memory, frame, Settings settings, int threads):
         cdef Matrix Z = matrix(points.Z), V = matrix(points.V), weights = matrix(points.weights)
-        cdef Py_ssize_t i, count = Z.rows, n = Z.columns, m = weights.columns
+        cdef Py_ssize_t i, k, count = Z.rows, n = Z.columns, m = weights.columns
         cdef Py_ssize_t size = len(frame.scale)
         cdef Py_ssize_t width = memory_width(n, frame.pairs, settings.learn)
         if not (
@@ -42,6 +43,7 @@ cdef class Population:
             raise ValueError("the arrays of a population do not fit together")
         cdef double* stationarity = doubles(points.stationarity, count)
         cdef double* curvature = table(memory, count, width)
+        cdef const signed char* roles = <signed char*>shaped(goal.roles, cnp.NPY_INT8, 2, count, m)
         cdef double* w = table(goal.w, count, m)
         cdef double* a = table(goal.a, count, m)
         cdef double* r = table(goal.r, count, m)
@@ -60,13 +62,16 @@ cdef class Population:
             point = self.points + i
             point.z, point.v = Z.data + i * n, V.data + i * V.columns
             point.w, point.a, point.r = w + i * m, a + i * m, r + i * m
+            point.roles = roles + i * m
+            for k in range(m):
+                point.has_level |= point.roles[k] == AIMED
             point.stationarity, point.weights = stationarity + i, weights.data + i * m
             point.memory = curvature + i * width
             if not settings.learn:
-                point.memory[1] = 0
+                point.memory[UPDATES] = 0
             point.phase = UNEXAMINED if point.v[0] == point.v[0] else DONE
             point.reach, point.eps, point.pi = reach[i], settings.eps, settings.pi
-            point.funnel, point.least_residual = 0.1, INFINITY
+            point.funnel, point.least_residual = FIRST_FUNNEL, INFINITY
 
     def __dealloc__(self):
         free(self.block)

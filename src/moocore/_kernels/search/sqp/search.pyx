@@ -7,19 +7,30 @@ from libc.math cimport INFINITY, isnan
 from libc.string cimport memcpy
 
 from ...common.arrays cimport new_table, table
-from ..qp.solver cimport SOLVED
 from ...common.vectors cimport dot, fill, largest
+from ..qp.solver cimport SOLVED
 from .directions cimport choose_direction, place_trial
-from .merit cimport merit, violation
+from .goal cimport violation
+from .merit cimport admits, forgives, merit
 from .population cimport (
-    DONE, EXACT, INSIDE, OPTIMISING, SEARCHING, UNEXAMINED, Point, Population, Rules, Scratch,
+    DONE, OPTIMISING, SEARCHING, SIGMA, UNEXAMINED, UPDATES, Point, Population, Rules, Scratch,
 )
 from .subproblems cimport solve_step
 
 cnp.import_array()
 
-cdef double NEARLY_FEASIBLE = 1e-2  # from here, restoration needs only a step or two
+# Shares of a refused step to keep.
+cdef double AFTER_FAILURE = 0.25  # there is no value to fit a parabola to
+cdef double DOUBTFUL_CUT = 0.2  # at most, once the parabola has been wrong twice
+cdef double DEEPEST_CUT = 0.1  # at least, or one huge value would end the search
+
+cdef double PLAIN_RISE = 4  # allowances: beyond this, a rise is no error of measurement
+cdef double HIDDEN = 0.1  # of the allowance: a step that promises less is not worth a trial
+cdef double LAGRANGIAN_FALL = 0.05  # of d.B d, where the QP predicts a half
 cdef double SHORT = 1e-3  # a step cut to this share of its length makes no real progress
+cdef double USEFUL_RESTORATION = 1e-3  # of the violation
+cdef double SHORTEST = 1e-15  # step from a point at the origin, where rounding sets no limit
+cdef double DIVERGED = 1e12  # scaled lengths from the origin
 cdef Py_ssize_t MOST_TRIALS = 30
 
 
@@ -57,29 +68,38 @@ def line_search(Population population, evaluate, Py_ssize_t batches):
 
 
 cdef void judge(const Rules* rules, Point* point, Scratch* scratch, const double* v) noexcept nogil:
+    """Accept the trial with values v, or place another. The package's docstring gives the cases."""
     cdef double rise
     cdef bint full = point.alpha == 1 and point.step == OPTIMISING
     point.trials += 1
     if isnan(v[0]):
-        shorten(rules, point, scratch, 0.25)
+        shorten(rules, point, scratch, AFTER_FAILURE)
         return
-    rise = merit(rules, point, v) - point.merit
-    if rules.settings.merit == INSIDE and violation(rules, v) > NEARLY_FEASIBLE:
+    if not admits(rules, v):
         if not (full and bend_step(rules, point, scratch, v)):
             shorten(rules, point, scratch, rules.settings.A)
-    elif rise <= rules.settings.sigma * point.alpha * min(point.slope, 0.0) and rise < 0:
+        return
+    rise = merit(rules, point, v) - point.merit
+    if is_good_enough(rules, point, rise):
         accept(rules, point, v, rise)
-    elif point.unverifiable and rise <= 4 * point.allowance:
-        accept(rules, point, v, rise)
-    elif full and lagrangian_rise(rules, point, v) < point.allowance - 0.05 * point.curvature:
-        # Curved constraints spoil the merit of good steps. The rises allowed have a finite sum.
-        if rules.settings.merit == EXACT and rise <= min(point.funnel, -10 * point.slope):
-            point.funnel /= 2
-            accept(rules, point, v, rise)
-        elif not bend_step(rules, point, scratch, v):
-            shorten(rules, point, scratch, cut(rules, point, rise))
-    else:
+    elif not (full and lowers_lagrangian(rules, point, v)):
         shorten(rules, point, scratch, cut(rules, point, rise))
+    elif forgives(rules, point, rise):
+        accept(rules, point, v, rise)
+    elif not bend_step(rules, point, scratch, v):
+        shorten(rules, point, scratch, cut(rules, point, rise))
+
+
+cdef inline bint is_good_enough(const Rules* rules, const Point* point, double rise) noexcept nogil:
+    if rise <= rules.settings.sigma * point.alpha * min(point.slope, 0.0) and rise < 0:
+        return True
+    return point.unverifiable and rise <= PLAIN_RISE * point.allowance
+
+
+cdef inline bint lowers_lagrangian(
+    const Rules* rules, const Point* point, const double* v
+) noexcept nogil:
+    return lagrangian_rise(rules, point, v) < point.allowance - LAGRANGIAN_FALL * point.curvature
 
 
 cdef double lagrangian_rise(const Rules* rules, const Point* point, const double* v) noexcept nogil:
@@ -94,9 +114,9 @@ cdef double cut(const Rules* rules, const Point* point, double rise) noexcept no
     """The share of the step to keep: the least of the merit's parabola, and at most A."""
     cdef double fall = -point.alpha * point.slope
     cdef double share = fall / (2 * (rise + fall)) if fall > 0 and rise + fall > 0 else 1.0
-    if point.trials > 2:  # the parabola has been wrong twice
-        share = min(share, 0.2)
-    return min(max(share, 0.1), rules.settings.A)
+    if point.trials > 2:
+        share = min(share, DOUBTFUL_CUT)
+    return min(max(share, DEEPEST_CUT), rules.settings.A)
 
 
 cdef bint bend_step(
@@ -121,14 +141,15 @@ cdef bint bend_step(
 
 
 cdef void shorten(const Rules* rules, Point* point, Scratch* scratch, double share) noexcept nogil:
+    """Try a share of the step. With nothing left to try, blame B once, and then end."""
     point.alpha *= share
     cdef double length = point.alpha * largest(point.d, rules.n)
-    cdef double shortest = max(4 * DBL_EPSILON * largest(point.z, rules.n), 1e-15)
-    cdef bint hidden = -point.alpha * point.slope < 0.1 * point.allowance
+    cdef double shortest = max(4 * DBL_EPSILON * largest(point.z, rules.n), SHORTEST)
+    cdef bint hidden = -point.alpha * point.slope < HIDDEN * point.allowance
     if point.trials < MOST_TRIALS and length > shortest and not hidden:
         place_trial(rules, point)
-    elif point.memory[1] > 0 and not point.restarted:
-        point.restarted, point.memory[0], point.memory[1] = True, 0, 0
+    elif point.memory[UPDATES] > 0 and not point.restarted:
+        point.restarted, point.memory[SIGMA], point.memory[UPDATES] = True, 0, 0
         choose_direction(rules, point, scratch)
     else:
         point.phase = DONE
@@ -144,15 +165,15 @@ cdef void accept(const Rules* rules, Point* point, const double* v, double rise)
     point.stationarity[0] = INFINITY
     fill(point.weights, 0, rules.m)
     if point.step != OPTIMISING:
-        useful = rise < -1e-3 * violation(rules, v)
+        useful = rise < -USEFUL_RESTORATION * violation(rules, v)
     point.idle = max(point.idle - 1, 0) if useful else point.idle + 1
     point.iterations += 1
-    if point.trials == 1:
+    if point.trials == 1:  # the reach grows and shrinks like a trust region
         point.reach = max(point.reach, 4 * largest(point.d, rules.n))
     elif not point.corrected:
         point.reach = max(point.reach / 2, 2 * largest(point.d, rules.n))
     point.phase = UNEXAMINED
     if rules.settings.until_feasible and violation(rules, v) <= rules.feasible:
         point.phase = DONE
-    elif rules.settings.merit == INSIDE or largest(point.z, rules.n) > 1e12:
+    elif rules.settings.single_step or largest(point.z, rules.n) > DIVERGED:
         point.phase = DONE

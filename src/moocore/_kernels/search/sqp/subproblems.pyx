@@ -3,14 +3,14 @@
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy, memset
 
+from ...common.vectors cimport add_scaled, dot, fill, set_scaled
 from ..qp.metric cimport IDENTITY
 from ..qp.solver cimport QP, SOLVED, solve_qp
-from ...common.vectors cimport add_scaled, dot, fill, set_scaled
 from .curvature cimport load_metric
-from .merit cimport excess, is_level, is_limit, level, violation
+from .goal cimport excess, is_aimed, is_equality, is_limit, level, violation
 
 cdef double TAIL = 1e-4  # the curvature of t, which only keeps the QP strictly convex
-cdef double STEEP = 10
+cdef double STEEP = 10  # the slope beyond which a variable is measured in smaller units
 cdef double MARGIN = 2e-11  # aim this far inside an inequality, so that rounding stays inside
 
 
@@ -71,7 +71,7 @@ cdef void measure_stationarity(const Rules* rules, Point* point, Scratch* scratc
             qp.active[k] = True
         else:
             c = point.v[k] * rules.scale[k]
-            qp.equality[k] = k >= rules.m + rules.p
+            qp.equality[k] = is_equality(rules, k)
             set_row(qp, k, 1, gradient, 0, 0.0 if qp.equality[k] else max(-c, 0.0))
             qp.active[k] = qp.equality[k] or (point.multipliers[k] > 0 and c > -1e-6)
     if solve_qp(qp) != SOLVED:
@@ -91,7 +91,7 @@ cdef QPStatus solve_step(
     cdef double t = level(rules, point, point.v), limit
     cdef const double* gradient
     cdef bint first = point.iterations == 0 and shift == NULL
-    start_qp(rules, point, qp, t > -INFINITY)
+    start_qp(rules, point, qp, point.has_level)
     load_metric(rules, point, scratch)
     qp.B.tail = TAIL / max(fabs(t), 1.0)
     if not first:
@@ -99,11 +99,11 @@ cdef QPStatus solve_step(
     for k in range(rules.size):
         gradient = point.J + k * n
         limit = -excess(rules, point, point.v, k) - (shift[k] if shift != NULL else 0.0)
-        qp.equality[k] = k >= rules.m + rules.p
+        qp.equality[k] = is_equality(rules, k)
         qp.active[k] = point.multipliers[k] > (point.w[k] if k < rules.m else 0.0)
         if k < rules.m and point.w[k] != 0:
             add_scaled(qp.g, point.w[k], gradient, n)
-        if is_level(rules, point, k):
+        if is_aimed(rules, point, k):
             set_row(qp, k, 1, gradient, point.r[k], limit + point.r[k] * t)
             qp.active[k] |= first
         elif is_limit(rules, point, k):
@@ -138,7 +138,7 @@ cdef QPStatus solve_restoration(
         c, gradient = point.v[k] * rules.scale[k], point.J + k * n
         set_row(qp, row, 1, gradient, 1, worst - c)
         row += 1
-        if k >= rules.m + rules.p:
+        if is_equality(rules, k):
             set_row(qp, row, -1, gradient, 1, worst + c)
             row += 1
         if fabs(c) >= worst:

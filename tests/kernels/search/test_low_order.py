@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from moocore._kernels.search.sqp.merit import smoothed, smoothed_slope
+from moocore._kernels.search.sqp.low_order import smoothed, smoothed_slope
 
 quick = settings(max_examples=100, deadline=None, derandomize=True)
 widths = st.floats(-8, 1).map(lambda power: 10.0**power)
