@@ -4,14 +4,11 @@ import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
 from ..._search.goals import Goal
+from . import tuning
 from .front import Front, fine
 from .gaps import Gaps
 from .mesh import Mesh, connect
 from .prediction import predict
-
-_PLACINGS = 4
-_NEAR_ENOUGH = 0.12  # of the spacing: a polished point this close to a place can take it
-_WILD = 1.6  # the sum of absolute weights at which a cubic is no longer trusted
 
 
 class Places:
@@ -69,7 +66,7 @@ class Places:
         cubic = factors.prod(axis=2)
         piece = np.concatenate([[0], np.cumsum(self.gaps)])[nodes]
         one_sided = (edge == 0) | (edge == last)
-        trusted = np.abs(cubic).sum(axis=1) < _WILD + one_sided
+        trusted = np.abs(cubic).sum(axis=1) < tuning.WILD_CUBIC + one_sided
         trusted &= np.ptp(piece, axis=1) == 0
         return self.path[nodes], linear, np.where(trusted[:, None], cubic, linear)
 
@@ -80,16 +77,16 @@ def trace(front: Front, gaps: Gaps, spacing: float) -> Indices | None:
     The new points measure the curve better and may reveal gaps, so the places are drawn again.
     """
     run, mesh = front.run, connect(front.U)
-    for placing in range(_PLACINGS + 1):
+    for placing in range(tuning.PLACINGS + 1):
         if mesh.path is None:
             return None
         places = Places(mesh, gaps.broken(mesh) & (mesh.lengths > spacing), run.n_points)
         if front.m > 2:  # an objective's optimum may lie part of the way along
             places.pin(front.U.argmin(axis=0))
-        if placing == _PLACINGS or not _fill(front, gaps, places):
+        if placing == tuning.PLACINGS or not _fill(front, gaps, places):
             break
-        spacing, mesh = min(spacing, 1.6 * places.spacing), connect(front.U)
-        for _ in range(_PLACINGS):
+        spacing, mesh = min(spacing, tuning.UNEXPLAINED_EDGE * places.spacing), connect(front.U)
+        for _ in range(tuning.PLACINGS):
             if gaps.split(mesh, spacing, int(min(run.n_points, run.evaluator.remaining))) is None:
                 break
             mesh = connect(front.U)
@@ -98,20 +95,20 @@ def trace(front: Front, gaps: Gaps, spacing: float) -> Indices | None:
 
 def _fill(front: Front, gaps: Gaps, places: Places) -> bool:
     """Put a polished point at every place that lacks one. Returns false if none did."""
-    empty = places.nearest(front.polished)[1] > _NEAR_ENOUGH
+    empty = places.nearest(front.polished)[1] > tuning.NEAR_ENOUGH
     if not empty.any():
         return False
     rows, distances = places.nearest(np.ones(len(front), bool))
-    own = empty & (distances < 0.02)
+    own = empty & (distances < tuning.OWN_PLACE)
     empty &= ~own
     empty[np.flatnonzero(empty)[int(min(front.run.evaluator.remaining, len(empty))) :]] = False
     predicted = None
     if empty.any():
         parents, linear, cubic = places.interpolation(empty)
-        predicted = predict(front, parents, linear, 0.05 * places.spacing, cubic)
+        predicted = predict(front, parents, linear, tuning.CURVE_SLACK * places.spacing, cubic)
     rows = np.unique(rows[own])
-    others = [front.onwards(rows, Goal.aimed(front.U[rows], 1.0, 0.05))]
-    settings = fine(front.run, 0.08 * places.spacing)
+    others = [front.onwards(rows, Goal.aimed(front.U[rows], 1.0, tuning.REACH_FROM_FRONT))]
+    settings = fine(front.run, tuning.CURVE_SETTLE * places.spacing)
     gaps.solve(predicted, np.full(empty.sum(), places.spacing / 2), others, settings, False)
     return True
 

@@ -8,15 +8,8 @@ from ..._kernels.pointsets.extents import ranges
 from ..._kernels.pointsets.spacing import nearest
 from ..._search.goals import Goal
 from ..._search.local import FINAL_SHARE, end_iterations, end_weights, residuals
+from . import tuning
 from .front import Attempts, Front, fine
-
-_TRIES = 4
-_STATIONARY_END = 1e-3
-_SAME_END = 1e-4  # of an objective's range
-_RIVALS, _RIVAL_KICK = 3, 0.03
-_GAP, _LEAST_GAP = 3.0, 0.05  # times the median distance between neighbours, and in ranges
-_PIECE_END = 0.1  # stationarity; the ends of pieces are found only roughly
-_ACROSS = np.linspace(0.1, 0.9, 5)[:, None]
 
 
 def prove_ends(front: Front) -> bool:
@@ -29,38 +22,38 @@ def prove_ends(front: Front) -> bool:
     if run.findings.is_flat(*ranges(front.points.F)).all():
         return False
     doubtful = np.arange(m)
-    for attempt in range(_TRIES):
+    for attempt in range(tuning.END_PROOFS):
         sums = front.U @ weights[doubtful].T
         rows, best = sums.argmin(axis=0), sums.min(axis=0)
-        if not front.affords(len(rows) * (run.jacobian_cost + _RIVALS) + run.n_points):
+        if not front.affords(len(rows) * (run.jacobian_cost + tuning.RIVALS) + run.n_points):
             front.short = True
             break
-        limit = max(_STATIONARY_END, 10 * run.tol)
+        limit = max(tuning.STATIONARY_END, tuning.END_TOL_MARGIN * run.tol)
         open_ = ~(residuals(run, front.points[rows], weights[doubtful]) <= limit)
         doubtful, rows, best = doubtful[open_], rows[open_], best[open_]
-        if len(doubtful) == 0 or attempt == _TRIES - 1:
+        if len(doubtful) == 0 or attempt == tuning.END_PROOFS - 1:
             break
-        Z = front.points.Z[rows.repeat(_RIVALS)]
-        Z += _RIVAL_KICK * run.rng.uniform(-1, 1, Z.shape)
+        Z = front.points.Z[rows.repeat(tuning.RIVALS)]
+        Z += tuning.RIVAL_KICK * run.rng.uniform(-1, 1, Z.shape)
         rivals = run.evaluator.points(np.clip(Z, variables.lower, variables.upper))
-        aims = weights[doubtful].repeat(_RIVALS, axis=0)
+        aims = weights[doubtful].repeat(tuning.RIVALS, axis=0)
         attempts = Attempts.join(
             [
-                front.afresh(rivals, Goal.weighted(aims, _RIVAL_KICK)),
-                front.onwards(rows, Goal.weighted(weights[doubtful], _RIVAL_KICK)),
+                front.afresh(rivals, Goal.weighted(aims, tuning.RIVAL_KICK)),
+                front.onwards(rows, Goal.weighted(weights[doubtful], tuning.RIVAL_KICK)),
             ]
         )
         front.solve(attempts, fine(run, 0.0, end_iterations(run)))
         rivals = attempts.points[: len(aims)]
         reached = (front.scaled(rivals) * aims).sum(axis=1)
         reached[~run.evaluator.feasible(rivals.V)] = np.inf
-        gaps = reached.reshape(-1, _RIVALS) - best[:, None]
-        beaten = (front.U @ weights[doubtful].T).min(axis=0) < best - _SAME_END
-        doubtful = doubtful[beaten | ((gaps < _SAME_END).sum(axis=1) < 2)]
+        gaps = reached.reshape(-1, tuning.RIVALS) - best[:, None]
+        beaten = (front.U @ weights[doubtful].T).min(axis=0) < best - tuning.SAME_END
+        doubtful = doubtful[beaten | ((gaps < tuning.SAME_END).sum(axis=1) < tuning.RIVALS_BACK)]
         if len(doubtful) == 0:
             break
     run.findings.unproven_ends = tuple(doubtful.tolist())
-    return bool((front.ideal < before - _SAME_END).any())
+    return bool((front.ideal < before - tuning.SAME_END).any())
 
 
 def with_ends(front: Front, rows: Indices) -> Indices:
@@ -68,7 +61,7 @@ def with_ends(front: Front, rows: Indices) -> Indices:
     U, m = front.U, front.m
     ends = (U @ end_weights(m, FINAL_SHARE).T).argmin(axis=0)
     chosen = U[rows]
-    missing = chosen.min(axis=0) > U[ends, np.arange(m)] + _SAME_END
+    missing = chosen.min(axis=0) > U[ends, np.arange(m)] + tuning.SAME_END
     if not missing.any() or front.run.n_points < m:
         return rows
     ends = np.unique(np.where(missing, ends, rows[chosen.argmin(axis=0)]))
@@ -86,17 +79,18 @@ def prove_gaps(front: Front, points: Points) -> None:
     the model fails in between.
     """
     run, evaluator = front.run, front.run.evaluator
-    if front.m != 2 or len(points) < 4:
+    if front.m != 2 or len(points) < tuning.FEWEST_FOR_GAPS:
         return
     lengths = np.hypot(*np.diff(front.scaled(points), axis=0).T)
     typical = np.sort(lengths)[(len(lengths) - 1) // 2]
-    for left in np.flatnonzero(lengths > max(_GAP * typical, _LEAST_GAP)):
+    for left in np.flatnonzero(lengths > max(tuning.GAP * typical, tuning.LEAST_GAP)):
         sides = points[left : left + 2]
-        if not front.affords(2 * run.jacobian_cost + len(_ACROSS)):
+        if not front.affords(2 * run.jacobian_cost + tuning.GAP_PROBES):
             front.short = True
             return
-        if residuals(run, sides, 1 - np.eye(2)).min() <= _PIECE_END:
+        if residuals(run, sides, 1 - np.eye(2)).min() <= tuning.PIECE_END:
             continue
-        if evaluator.points(sides.Z[0] + _ACROSS * (sides.Z[1] - sides.Z[0])).finite.all():
+        across = np.linspace(*tuning.PROBED, tuning.GAP_PROBES)[:, None]
+        if evaluator.points(sides.Z[0] + across * (sides.Z[1] - sides.Z[0])).finite.all():
             run.findings.unproven_gap = sides.F[0, 0], sides.F[1, 0]
             return

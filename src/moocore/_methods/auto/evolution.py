@@ -10,6 +10,7 @@ from ..._evaluation.points import Points
 from ..._pointsets.fronts import thin
 from ..._pointsets.unchecked import ranks
 from ..._search.run import Run
+from . import tuning
 
 
 class Effort(NamedTuple):
@@ -22,8 +23,8 @@ class Effort(NamedTuple):
     until_feasible: bool = False
 
 
-SEARCH = Effort(40, 40, 4, 5e-3)
-RESCUE = Effort(100, 250, 10, 3e-4)
+SEARCH = Effort(*tuning.SEARCH_EFFORT)
+RESCUE = Effort(*tuning.RESCUE_EFFORT)
 
 
 def evolve(
@@ -31,7 +32,7 @@ def evolve(
 ) -> Points | None:
     """A better population than `points`, or None if none was found. `others` add variety."""
     evaluator = run.evaluator
-    targets = run.rng.dirichlet(np.ones(evaluator.layout.m), 64)
+    targets = run.rng.dirichlet(np.ones(evaluator.layout.m), tuning.SCORE_TARGETS)
     targets += points.F.min(axis=0) / evaluator.sizes[: evaluator.layout.m]
     scores = [_score(run, points, targets)]
     points = Points.join([points, others])
@@ -54,7 +55,7 @@ def _score(run: Run, points: Points, targets: Floats) -> float:
     evaluator = run.evaluator
     feasible = evaluator.feasible(points.V)
     if not feasible.any():
-        return 1e6 + float(np.log(evaluator.violation(points.V).min()))
+        return tuning.INFEASIBLE_SCORE + float(np.log(evaluator.violation(points.V).min()))
     U = points.F[feasible] / evaluator.sizes[: targets.shape[1]]
     shortfalls = reduce(np.maximum, (u[:, None] - t for u, t in zip(U.T, targets.T, strict=True)))
     return float(shortfalls.min(axis=0).mean())
@@ -65,16 +66,18 @@ def _offspring(run: Run, Z: Floats, count: int) -> Floats:
     variables, and now and then by a random step of any scale; or takes variables from another."""
     rng, (size, n), variables = run.rng, Z.shape, run.evaluator.variables
     parents = rng.integers(size, size=count)
-    window = np.where(rng.random(count) < 0.7, max(size // 10, 2), size)
+    near = max(size // tuning.MATES_ONE_IN, 2)
+    window = np.where(rng.random(count) < tuning.NEAR_MATES, near, size)
     others = np.clip(parents + rng.integers(-window, window + 1, (2, count)), 0, size - 1)
-    moves = rng.uniform(0.3, 1, (count, 1)) * (Z[others[0]] - Z[others[1]])
-    moves *= rng.random((count, n)) < rng.choice([0.3, 1.0], (count, 1))
-    mixed = rng.random(count) < 0.25
+    moves = rng.uniform(*tuning.STEP_FACTORS, (count, 1)) * (Z[others[0]] - Z[others[1]])
+    moves *= rng.random((count, n)) < rng.choice(tuning.CROSSOVER_RATES, (count, 1))
+    mixed = rng.random(count) < tuning.MIXED
     donors = Z[rng.integers(size, size=count)] - Z[parents]
     moves[mixed] = (donors * (rng.random((count, n)) < 0.5))[mixed]
     kicked = (rng.random((count, n)) < 1 / n) & ~mixed[:, None]
     kicked |= ~moves.any(axis=1, keepdims=True) & (rng.random((count, n)) < 0.5)
-    moves += kicked * 10 ** rng.uniform(-3, -0.3, (count, 1)) * rng.standard_normal((count, n))
+    lengths = 10 ** rng.uniform(*tuning.KICK_DECADES, (count, 1))
+    moves += kicked * lengths * rng.standard_normal((count, n))
     return np.clip(Z[parents] + moves, variables.lower, variables.upper)
 
 

@@ -15,15 +15,8 @@ from ..._search.goals import Goal
 from ..._search.local import Settings, descend
 from ..._search.run import Run
 from ..._search.scaling import fit
+from . import tuning
 from .kinks import KinkWatch, pull_inside
-
-# A point that buys less than this with a unit of another objective is dropped.
-_STEEPEST_TRADE = 1e-6
-_SAME = 1e-7
-_FLAT = 1e-6
-_INSIDE = 0.05  # above the least of every objective
-_ROUGH_TOL = 1e-4
-_MOST_PARENTS = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,8 +45,7 @@ class Attempts:
 class Front:
     """Feasible, nondominated points in order of the first objective, each with its curvature.
 
-    U holds their objectives in typical sizes. A point is `polished` once it has been solved to the
-    run's tolerance, or as far as it will go. `spare` evaluations are kept back from every descent,
+    U holds their objectives in typical sizes. `spare` evaluations are kept back from every descent,
     and `short` records that this cut one short.
     """
 
@@ -83,7 +75,7 @@ class Front:
     @property
     def flat(self) -> Mask:
         """The objectives that hardly vary."""
-        return self.widths < _FLAT
+        return self.widths < tuning.FLAT
 
     @property
     def collapsed(self) -> bool:
@@ -92,12 +84,12 @@ class Front:
     @property
     def shrunk(self) -> bool:
         """Whether the ends that gave some objective its scale have since been beaten by far."""
-        return any(_FLAT < width < 0.5 for width in self.widths)
+        return any(tuning.FLAT < width < tuning.SHRUNK for width in self.widths)
 
     @property
     def hollow(self) -> bool:
         """Whether a surface is all rim. Beyond three objectives, any outline may be."""
-        return self.m == 3 and not (self.U - self.ideal > _INSIDE).all(axis=1).any()
+        return self.m == 3 and not (self.U - self.ideal > tuning.OFF_RIM).all(axis=1).any()
 
     def affords(self, evaluations: int) -> bool:
         return evaluations <= self.run.evaluator.remaining - self.spare
@@ -117,7 +109,8 @@ class Front:
             self._adopt(anchors)
         change = before / self.sizes
         growth = np.exp(np.log(change).mean())
-        if not 0.7 < growth < 1.4:
+        least, most = tuning.STEADY_GROWTH
+        if not least < growth < most:
             self._store.scale(growth)
         return float(np.maximum(change, 1 / change).max())
 
@@ -130,7 +123,7 @@ class Front:
 
     def afresh(self, points: Points, goal: Goal) -> Attempts:
         """Attempts from points that have no curvature."""
-        shape = len(points), _MOST_PARENTS
+        shape = len(points), tuning.MOST_PARENTS
         return Attempts(points, goal, np.zeros(shape, np.intp), np.zeros(shape))
 
     def onwards(self, rows: Indices, goal: Goal) -> Attempts:
@@ -171,7 +164,8 @@ class Front:
         order, U = order[usable[order]], self.scaled(merged)
         if len(order):
             order = order[nondominated_mask(U.take(order, 0))]
-            order = order[nondominated_mask(cells(U.take(order, 0), _SAME, _STEEPEST_TRADE))]
+            coarse = cells(U.take(order, 0), tuning.SAME_POINT, tuning.STEEPEST_TRADE)
+            order = order[nondominated_mask(coarse)]
             order = order[U[order, 0].argsort(kind="stable")]
         self.points, self.polished, self.U = merged[order], flags[order], U.take(order, 0)
         self._slots = np.concatenate([self._slots, slots])[order]
@@ -180,12 +174,14 @@ class Front:
         return kept[old:]
 
 
-def rough(run: Run, settle: float = 0.02, max_iter: int = 40) -> Settings:
+def rough(
+    run: Run, settle: float = tuning.ROUGH_SETTLE, max_iter: int = tuning.ROUGH_STEPS
+) -> Settings:
     """Settings for points that only show the way."""
-    tol = max(run.tol * 1.001, _ROUGH_TOL)
-    return Settings(tol, tol, settle, max_iter, stragglers=0.25)
+    tol = max(run.tol * tuning.ROUGH_MARGIN, tuning.ROUGH_TOL)
+    return Settings(tol, tol, settle, max_iter, stragglers=tuning.ROUGH_STRAGGLERS)
 
 
-def fine(run: Run, settle: float, max_iter: int = 60) -> Settings:
+def fine(run: Run, settle: float, max_iter: int = tuning.FINE_STEPS) -> Settings:
     """Settings for points that may be returned."""
-    return Settings(run.tol, run.tol, settle, max_iter, stragglers=0.02)
+    return Settings(run.tol, run.tol, settle, max_iter, stragglers=tuning.FINE_STRAGGLERS)

@@ -11,13 +11,10 @@ from ..._kernels.methods.auto.prediction import sideways
 from ..._kernels.pointsets.spacing import farthest_first, nearest
 from ..._search.goals import Goal
 from ..._search.local import Settings
+from . import tuning
 from .front import Attempts, Front, fine, rough
 from .mesh import Mesh
 from .prediction import Predictions, predict, reach
-
-_NUDGE = 0.03
-_KICK = 0.02
-_THIRDS = 2.0
 
 
 class Gaps:
@@ -33,7 +30,7 @@ class Gaps:
         return len(self._missed) > 0
 
     def broken(self, mesh: Mesh) -> Mask:
-        return mesh.is_near(self._missed / self.front.sizes, 0.3)
+        return mesh.is_near(self._missed / self.front.sizes, tuning.NEAR_MIDDLE)
 
     def from_sides(self, mesh: Mesh, edges: Indices, margin: float) -> list[Attempts]:
         """From near each end of the edges, go for the middle; on a curve, also go from the ends as
@@ -43,13 +40,12 @@ class Gaps:
         here = np.concatenate([mesh.a[edges], mesh.b[edges]])
         there = np.concatenate([mesh.b[edges], mesh.a[edges]])
         U, Z = front.U, front.points.Z
-        steps = reach(np.abs(Z[here] - Z[there]).max(axis=1) / 8)
-        # An end itself may be stationary, even where the front goes on.
+        steps = reach(np.abs(Z[here] - Z[there]).max(axis=1) * tuning.CROSSING_REACH)
         box = front.run.evaluator.variables
-        kick = front.run.rng.choice([-_KICK, _KICK], Z[here].shape)
-        start = Z[here] + _NUDGE * (Z[there] - Z[here])
+        kick = front.run.rng.choice([-tuning.CROSSING_KICK, tuning.CROSSING_KICK], Z[here].shape)
+        start = Z[here] + tuning.CROSSING_NUDGE * (Z[there] - Z[here])
         kick[(start + kick < box.lower) | (start + kick > box.upper)] *= -1
-        start += kick * np.minimum(8 * steps[:, None], 0.5)
+        start += kick * np.minimum(steps[:, None] / tuning.CROSSING_REACH, tuning.REACH_FROM_SAMPLE)
         nudged = front.run.evaluator.points(np.clip(start, box.lower, box.upper))
         goal = Goal.aimed((U[here] + U[there]) / 2, 1.0, steps)
         attempts = [front.between(nudged, here[:, None], 1.0, goal)]
@@ -82,7 +78,7 @@ class Gaps:
             count, targets = len(radii), predicted.targets
             missed = ~kept[:count] | (sideways(reached[:count] - targets) > radii)
             if novel:
-                missed |= nearest(reached[:count], before)[1] < radii / 4
+                missed |= nearest(reached[:count], before)[1] < radii * tuning.FELL_BACK
             self._missed = np.concatenate([self._missed, targets[missed] * front.sizes])
         return reached[kept]
 
@@ -97,27 +93,29 @@ class Gaps:
         broken = self.broken(mesh)
         edges = np.flatnonzero(long & ~broken)
         if mesh.path is None or len(edges) > most:
-            edges = edges[farthest_first(mesh.middles[edges], front.U, most, spacing / 3)[0]]
-        tried = mesh.is_near(self._crossed / front.sizes, 0.3 if mesh.path is None else 0.02)
+            apart = spacing / tuning.SPLITS_PER_SPACING
+            edges = edges[farthest_first(mesh.middles[edges], front.U, most, apart)[0]]
+        near = tuning.NEAR_MIDDLE if mesh.path is None else tuning.SAME_GAP
+        tried = mesh.is_near(self._crossed / front.sizes, near)
         sides = np.flatnonzero(long & broken & ~tried)
-        sides = sides[np.argsort(-mesh.lengths[sides], kind="stable")[: max(most // 4, 1)]]
+        sides = sides[np.argsort(-mesh.lengths[sides], kind="stable")]
+        sides = sides[: max(most // tuning.CROSSINGS_ONE_IN, 1)]
         if len(sides):
-            others += self.from_sides(mesh, sides, 0.3 / front.run.n_points)
+            others += self.from_sides(mesh, sides, tuning.CROSSING_MARGIN / front.run.n_points)
         if len(edges) == 0 and not others:
             return None
-        # Thirds need fewer rounds than halves.
-        thirds = (mesh.lengths[edges] > _THIRDS * spacing) & (
-            mesh.path is not None or len(front) < 3 * front.m
+        thirds = (mesh.lengths[edges] > tuning.THIRDS * spacing) & (
+            mesh.path is not None or len(front) < tuning.SPARSE * front.m
         )
         along = np.concatenate([np.where(thirds, 1 / 3, 1 / 2), np.full(thirds.sum(), 2 / 3)])
         edges = np.concatenate([edges, edges[thirds]])
         parents = np.column_stack([mesh.a[edges], mesh.b[edges]])
         shares = np.column_stack([1 - along, along])
-        radii = 0.8 * shares.min(axis=1) * mesh.lengths[edges]
+        radii = tuning.MISSED * shares.min(axis=1) * mesh.lengths[edges]
         predicted = predict(front, parents, shares, radii / 2) if len(edges) else None
         # Where the Pareto set is flat, all later predictions are as accurate as the first points.
-        accuracy = fine if len(front) <= 2 * front.m else rough
-        settings = accuracy(front.run, spacing / 4, 40)
+        accuracy = fine if len(front) <= tuning.ONLY_ENDS * front.m else rough
+        settings = accuracy(front.run, spacing * tuning.SPLIT_SETTLE, tuning.SPLIT_STEPS)
         if len(sides) and mesh.path is not None:  # the slowest may be the one that crosses
             settings = settings._replace(stragglers=0.0)
         return self.solve(predicted, radii, others, settings)

@@ -6,12 +6,7 @@ from ..._arrays import Floats
 from ..._evaluation.points import Points
 from ..._search.causes import find_cause
 from ..._search.run import Run
-
-# In passes, each a value and a Jacobian at n_points points: what a smooth run takes, and what the
-# descents and then evolution are given once there is a kink.
-_USUAL, _DESCENTS, _EVOLUTION = 10, 30, 25
-_LOOK_AGAIN = 1.5  # times the evaluations at the last look
-_PULLS = 1e-4, 3e-3, 3e-2, 0.3  # shares of the way to a feasible point
+from . import tuning
 
 
 class KinkWatch:
@@ -22,25 +17,25 @@ class KinkWatch:
 
     def watch(self, points: Points, tol: float) -> None:
         run, nfev = self._run, self._run.evaluator.nfev
-        if nfev < max(_USUAL * _one_pass(run), self._next_look) or run.findings.kinked:
+        if nfev < max(tuning.USUAL_PASSES * _one_pass(run), self._next_look) or run.findings.kinked:
             return
         stuck = points.finite & (points.stationarity > tol)
         if 2 * np.count_nonzero(stuck) > len(points):
-            cause, self._next_look = find_cause(run, points[stuck]), _LOOK_AGAIN * nfev
+            cause, self._next_look = find_cause(run, points[stuck]), tuning.LOOK_AGAIN * nfev
             if cause is not None and cause.kind == "kink":
                 run.findings.cause = cause
-                run.findings.ration = nfev + _DESCENTS * _one_pass(run)
+                run.findings.ration = nfev + tuning.KINK_DESCENT_PASSES * _one_pass(run)
 
 
 def evolution_allowance(run: Run) -> float:
-    return _EVOLUTION * _one_pass(run) if run.findings.kinked else np.inf
+    return tuning.KINK_EVOLUTION_PASSES * _one_pass(run) if run.findings.kinked else np.inf
 
 
 def pull_inside(run: Run, points: Points, inside: Floats, spare: float) -> None:
     """Move infeasible points towards `inside`, in place, if a little of that is enough."""
     evaluator = run.evaluator
     rows = np.flatnonzero(points.finite & ~evaluator.feasible(points.V))
-    for pull in _PULLS:
+    for pull in tuning.PULLS:
         if not 0 < len(rows) <= evaluator.remaining - spare:
             return
         moved = evaluator.points(points.Z[rows] + pull * (inside - points.Z[rows]))

@@ -10,10 +10,7 @@ from ..._kernels.methods.auto.mesh import neighbours
 from ..._kernels.pointsets.extents import ranges
 from ..._kernels.pointsets.spacing import nearest
 from ..._pointsets.unchecked import nondominated_mask
-
-ON_FACE = 3e-3
-_LEAST_CURVE = 7  # fewer points than this line up by chance
-_LEAST_SMOOTH = 16  # and fewer than this may follow the rim of a surface
+from . import tuning
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,20 +40,20 @@ def connect(U: Floats) -> Mesh:
     count, m = U.shape
     if m <= 2 or count == 1:
         return _along(U, np.arange(count))
-    a, b = neighbours(U, np.arange(count), 4 * m)
-    if count >= _LEAST_CURVE and len(a) < 1.2 * count:
+    a, b = neighbours(U, np.arange(count), tuning.NEIGHBOURS_PER_OBJECTIVE * m)
+    if count >= tuning.LEAST_CURVE and len(a) < tuning.CURVE_EDGES * count:
         for path in np.argsort(U, axis=0).T:
             place = np.argsort(path)
-            if (np.abs(place[a] - place[b]) <= 2).all():
+            if (np.abs(place[a] - place[b]) <= tuning.CURVE_SKIP).all():
                 return _along(U, np.ascontiguousarray(path))
-    if count >= _LEAST_SMOOTH:
+    if count >= tuning.LEAST_SMOOTH:
         for path in np.argsort(U, axis=0).T:
             if _is_smooth(U.take(path, 0)):
                 return _along(U, np.ascontiguousarray(path))
     codes = [a * count + b]
     for rim in _rims(U):
         if 1 < len(rim) < count:
-            a, b = neighbours(U, rim, 4 * m)
+            a, b = neighbours(U, rim, tuning.NEIGHBOURS_PER_OBJECTIVE * m)
             codes.append(a * count + b)
     ordered = np.sort(np.concatenate(codes))
     a, b = np.divmod(ordered[np.diff(ordered, prepend=-1) > 0], count)
@@ -66,7 +63,7 @@ def connect(U: Floats) -> Mesh:
 def _is_smooth(U: Floats) -> bool:
     """Whether these points, in order, never turn back. Across a surface they would zigzag."""
     steps = U[1:] - U[:-1]
-    return bool(np.einsum("ij,ij->i", steps[1:], steps[:-1]).min() > -(ON_FACE**2))
+    return bool(np.einsum("ij,ij->i", steps[1:], steps[:-1]).min() > -(tuning.ON_RIM**2))
 
 
 def _rims(U: Floats) -> Iterator[Indices]:
@@ -74,9 +71,9 @@ def _rims(U: Floats) -> Iterator[Indices]:
 
     On a concave front an objective is at its least there, and on a convex one it does not matter.
     """
-    on_face = (U - ranges(U)[0] < ON_FACE).T
-    for i, others in enumerate(~np.eye(len(on_face), dtype=bool)):
-        yield on_face[i].nonzero()[0]
+    at_least = (U - ranges(U)[0] < tuning.ON_RIM).T
+    for i, others in enumerate(~np.eye(len(at_least), dtype=bool)):
+        yield at_least[i].nonzero()[0]
         yield nondominated_mask(U.compress(others, axis=1)).nonzero()[0]
 
 

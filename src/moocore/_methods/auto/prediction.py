@@ -9,16 +9,8 @@ from ..._evaluation.points import Points
 from ..._kernels.methods.auto.prediction import Families, sideways
 from ..._kernels.pointsets.extents import lowest_faces
 from ..._search.goals import Goal
+from . import tuning
 from .front import Attempts, Front
-from .mesh import ON_FACE
-
-_HOLD = 2e-3  # the share of a move along r that an objective at its least takes
-_RIM_WEIGHT = 1e-3  # beside such an objective, only their weights draw the others down
-_BISECTIONS = 16
-_CLOSE = 0.4  # the share of its error at which a bisection ends
-_SLIDES = 2
-_AT_LEAST = 1e-6
-_RIM = 0.25
 
 
 class Predictions(NamedTuple):
@@ -49,7 +41,7 @@ def predict(
         points[failed] = front.points[parents[failed, shares[failed].argmax(axis=1)]]
     error = sideways(front.scaled(points) - targets)
     if (error > slack).any():
-        for _ in range(min(front.m - 1, 2)):
+        for _ in range(min(front.m - 1, tuning.STRAIGHTENINGS)):
             if not _straighten(front, families, points, targets):
                 break
         if blend is None:
@@ -64,26 +56,27 @@ def aim(front: Front, targets: Floats, aims: Floats, snap: float, reach: Floats 
     """Go along (1, ..., 1) from `aims`, but keep to a rim that the target is within `snap` of."""
     if front.m <= 2:
         return Goal.aimed(aims, 1.0, reach)
-    ideal, widths = lowest_faces(front.U, _AT_LEAST)
-    rims = widths > _RIM  # and not just the end of a convex front
-    held = rims & (targets - ideal < max(snap, ON_FACE))
-    goal = Goal.aimed(np.where(held, ideal, aims), np.where(held, _HOLD, 1.0), reach)
-    goal.w[held.any(axis=1)] = _RIM_WEIGHT
+    ideal, widths = lowest_faces(front.U, tuning.AT_LEAST)
+    rims = widths > tuning.RIM_WIDTH
+    held = rims & (targets - ideal < max(snap, tuning.ON_RIM))
+    goal = Goal.aimed(np.where(held, ideal, aims), np.where(held, tuning.RIM_RAY, 1.0), reach)
+    goal.w[held.any(axis=1)] = tuning.RIM_WEIGHT
     return goal
 
 
 def towards_ideal(front: Front, U: Floats, reach: float) -> Goal:
     """Lower each objective in proportion to its height. Along (1, ..., 1), one that is near its
     least would hold up the rest."""
-    heights = np.maximum(U - front.ideal, 0.0) + 1e-9
-    goal = Goal.aimed(U, np.maximum(heights / heights.max(axis=1, keepdims=True), _HOLD), reach)
-    goal.w[:] = _RIM_WEIGHT
+    heights = np.maximum(U - front.ideal, 0.0) + tuning.SLIGHT
+    rays = np.maximum(heights / heights.max(axis=1, keepdims=True), tuning.RIM_RAY)
+    goal = Goal.aimed(U, rays, reach)
+    goal.w[:] = tuning.RIM_WEIGHT
     return goal
 
 
 def reach(distances: Floats) -> Floats:
     """A first step as long as the distance between neighbours stays in their basin."""
-    return np.minimum(np.maximum(distances, 1e-12), 0.5)
+    return np.minimum(np.maximum(distances, tuning.TINY), tuning.REACH_FROM_SAMPLE)
 
 
 def _straighten(front: Front, families: Families, points: Points, targets: Floats) -> bool:
@@ -91,13 +84,13 @@ def _straighten(front: Front, families: Families, points: Points, targets: Float
     gradients may have vanished, bisect towards the parent that lies beyond the target.
     Returns whether there was any such prediction."""
     here = front.scaled(points)
-    rows, beyond = families.stuck(here, targets, _CLOSE)
+    rows, beyond = families.stuck(here, targets, tuning.BISECTED)
     if len(rows) == 0:
         return False
     error = targets - here
     squares = np.einsum("pi,pi->p", error, error)
     low, high = points.Z[rows], front.points.Z[beyond]
-    for _ in range(_BISECTIONS):
+    for _ in range(tuning.BISECTIONS):
         if len(rows) == 0 or front.run.evaluator.remaining < 2 * len(points):
             break
         middle = front.run.evaluator.points((low + high) / 2)
@@ -105,7 +98,7 @@ def _straighten(front: Front, families: Families, points: Points, targets: Float
         left /= squares[rows]
         points[rows[middle.finite]] = middle[middle.finite]
         low, high = np.where(left[:, None] > 0, (middle.Z, high), (low, middle.Z))
-        far = np.abs(left) > _CLOSE
+        far = np.abs(left) > tuning.BISECTED
         rows, low, high = rows[far], low[far], high[far]
     return True
 
@@ -115,7 +108,7 @@ def _slide(
 ) -> None:
     """Secant steps towards the targets within the span of the parents. Each costs one evaluation,
     and unlike an SQP step it does not disturb the variables that are right already."""
-    for _ in range(_SLIDES):
+    for _ in range(tuning.SLIDES):
         error = targets - front.scaled(points)
         before = sideways(error)
         rows = np.flatnonzero(before > slack)
