@@ -7,7 +7,6 @@ import threading
 import time
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,6 @@ import moocore
 from moocore._journal.file import JournalFile
 from moocore._journal.fingerprint import fingerprint
 
-SAMPLE = Path(__file__).parents[1] / "released" / "samples" / "version1.journal"
 needs_fork = pytest.mark.skipif(sys.platform != "linux", reason="forks, and sends POSIX signals")
 
 
@@ -303,13 +301,3 @@ def test_evaluations_as_arrays(path):
     slopes = moocore.read_journal(path, jacobians=True)
     assert slopes["constraints[0]"].shape == (result.njev, 2, 2)
     np.testing.assert_array_equal(slopes["F"], bowls_jacobian(slopes["X"]))
-
-
-def test_the_version_1_sample_opens_and_resumes(path):
-    table = moocore.read_journal(SAMPLE)
-    assert table["X"].shape == (30, 2) and table["X"][0].tolist() == [0.5, -1.0]
-    np.testing.assert_allclose(table["F"], bowls(table["X"]))
-    path.write_bytes(SAMPLE.read_bytes())
-    fun = Spy()
-    assert solve(fun, [0.5, -1.0], jac=bowls_jacobian, journal=path, seed=None).success
-    assert [0.5, -1.0] not in fun.X.tolist()

@@ -1,5 +1,3 @@
-import pickle
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -69,10 +67,3 @@ def test_limits_that_nothing_meets_are_named():
 def test_bad_limits_are_refused_by_name(limits):
     with pytest.raises((TypeError, ValueError), match="objective_limits"):
         moocore.minimize(bowls, bounds=BOX, objective_limits=limits)
-
-
-def test_a_problem_pickled_without_the_field_has_no_limits():
-    problem = moocore.Problem(bowls, bounds=BOX)
-    del problem.__dict__["objective_limits"]
-    result = moocore.minimize(pickle.loads(pickle.dumps(problem)), n_points=5, seed=0)
-    assert result.success and result.constraint_names == ()

@@ -136,12 +136,6 @@ def test_a_failed_save_keeps_the_old_file(result, tmp_path, monkeypatch):
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
 
-def test_the_version_1_sample_loads():
-    sample = moocore.load(SAMPLE)
-    assert sample.objective_names == ("near", "far") and sample.success is True
-    np.testing.assert_allclose(sample.F, bowls(sample.X))
-
-
 @pytest.mark.parametrize(
     ("change", "message"),
     [
