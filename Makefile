@@ -52,11 +52,14 @@ $(VENV)/.tools: pyproject.toml
 	@touch $@
 
 # Without isolation, build/ is reused and only changed kernels are compiled. Python files that
-# were copied there are dropped first, or removed modules would live on in the wheel.
+# were copied there, and kernels without a source, are dropped first, or they would live on in the
+# wheel.
 $(VENV)/.installed: $(VENV)/.tools setup.py $(SOURCES)
 	@echo "Building moocore. The first time, compiling the kernels takes a few minutes."
 	@rm -f $(WHEEL)
 	@test ! -d build || find build -path 'build/lib.*' -name '*.py*' -delete
+	@test ! -d build || find build -path 'build/lib.*' -name '*.so' ! -name '_memoryviews.*' | \
+	    while read -r built; do name=$${built#build/*/}; test -f src/$${name%%.*}.pyx || rm $$built; done
 	$(PIP) wheel --no-build-isolation --no-deps --wheel-dir $(VENV)/wheel .
 	$(PIP) install --force-reinstall --no-deps $(WHEEL)
 	@touch $@
