@@ -118,7 +118,7 @@ SECTIONS = {
 def report(title, rows, summarise, margin):
     groups = [[row for row in rows if row.case.held_out == held] for held in (False, True)]
     tuned, held_out = ({"Problems": len(group), **summarise(group)} for group in groups)
-    lines = [f"## {title}", "", "| | Seen in tuning | Held out |", "|---|---|---|"]
+    lines = [f"## {title}", "", "| | Tuning set | Held out |", "|---|---|---|"]
     lines += [f"| {key} | {tuned[key]} | {held_out[key]} |" for key in tuned]
     seeds = {peer: min(len(row.peers[peer]) for row in rows) for peer in rows[0].peers}
     lines += ["", f"Fewest seeds of each peer: {seeds}. Losses and uneven curves:", ""]

@@ -123,9 +123,8 @@ def _iterate(
     evaluator, frame = run.evaluator, _frame(run, central)
     population = Population(points, goal, memory, frame, settings._asdict(), thread_count())
     share = max(_OF_RATION * (run.findings.ration - evaluator.nfev), 0.0)
-    last = (
-        evaluator.nfev + share + _LEAST_STEPS * len(points) * (1 + evaluator.jacobian_cost(central))
-    )
+    step_cost = len(points) * (1 + evaluator.jacobian_cost(central))
+    last = evaluator.nfev + share + _LEAST_STEPS * step_cost
     try:
         patience = limit = 4 * settings.max_iter + 30
         for elapsed in range(limit):
