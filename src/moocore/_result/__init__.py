@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arrays import Floats, Mask
-from . import choice, plot, storage, table
+from . import choice, storage, table
 from .storage import FilePath
 
 
@@ -102,10 +102,12 @@ class Result:
             labels: A name for each front, this one first.
             ax: The axes to draw on; by default those of a new figure.
         """
+        from .plot import plot_fronts  # with pathlib, which a solve need not load
+
         if labels is None and others:
             labels = [r.method if isinstance(r, Result) else "reference" for r in (self, *others)]
         overlays = [other.F if isinstance(other, Result) else other for other in others]
-        return plot.plot_fronts(self.F, overlays, self.objective_names, self.maximize, labels, ax)
+        return plot_fronts(self.F, overlays, self.objective_names, self.maximize, labels, ax)
 
     def save(self, path: FilePath) -> None:
         """Write everything to an .npz file, atomically. `moocore.load` reads it."""
