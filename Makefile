@@ -31,7 +31,7 @@ lint: $(VENV)/.with-lint
 	$(BIN)/ruff format --check .
 	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint src/moocore/_kernels
 	$(BIN)/mypy
-	PYTHONPATH=src $(BIN)/lint-imports --no-cache --no-logo
+	PYTHONPATH=src $(BIN)/lint-imports --no-cache
 
 bench: export MOOCORE_PEER_PYTHON := $(MOOCORE_PEER_PYTHON)
 bench: $(VENV)/.with-bench $(filter $(PEERS)/bin/python,$(MOOCORE_PEER_PYTHON))
