@@ -6,10 +6,9 @@ from scipy.optimize import minimize
 from two_bowls import BOX, bowls
 
 from moocore._kernels.search.sqp.population import Merit, Population
-from moocore._search import local
-from moocore._search.curvature import blank_memory
 from moocore._search.goals import Goal
-from moocore._search.local import Settings, descend, restore
+from moocore._search.local import Settings, dense, descend, restore
+from moocore._search.local.curvature import blank_memory
 
 MERITS = [Merit.EXACT, Merit.L1, Merit.LOW_ORDER]
 TIGHT = Settings(tol=1e-8, polish=1e-8, settle=1e-8, max_iter=300)
@@ -63,7 +62,7 @@ class Convex:
 def convex(request, open_run, monkeypatch):
     """The problem, its run and its starts, with either model of the Hessian."""
     n = 6 if request.param == "dense" else 40
-    monkeypatch.setattr("moocore._search.curvature._DENSE_VARIABLES", 20)
+    monkeypatch.setattr("moocore._search.local.dense._DENSE_VARIABLES", 20)
     problem = Convex(n)
     run, points = problem.open(open_run)
     assert (blank_memory(run, 1).size > n * n) == (request.param == "dense")
@@ -170,7 +169,7 @@ def test_an_infeasible_qp_is_left_and_the_solution_still_found(open_run, monkeyp
         populations.append(Population(*arguments))
         return populations[-1]
 
-    monkeypatch.setattr(local, "Population", recorded)
+    monkeypatch.setattr(dense, "Population", recorded)
     centre = np.array([0.3, 0.4])
     run, points = open_run(
         lambda X: np.tile(((X - centre) ** 2).sum(axis=1, keepdims=True), 2),

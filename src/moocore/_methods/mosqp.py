@@ -16,9 +16,9 @@ from .._kernels.pointsets.spacing import farthest_first
 from .._kernels.search.sqp.population import Merit
 from .._pointsets.fronts import normalised, thin
 from .._pointsets.unchecked import nondominated_mask, ranks
-from .._search.curvature import blank_memory
 from .._search.goals import Goal
 from .._search.local import Settings, descend, restore
+from .._search.local.curvature import blank_memory
 from .._search.method import Method
 from .._search.options import count, number
 from .._search.run import Run

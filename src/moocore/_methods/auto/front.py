@@ -10,9 +10,9 @@ from ..._evaluation.points import Points
 from ..._evaluation.scales import restate
 from ..._kernels.pointsets.extents import cells, ranges
 from ..._pointsets.unchecked import nondominated_mask
-from ..._search.curvature import Store
 from ..._search.goals import Goal
 from ..._search.local import Settings, descend
+from ..._search.local.curvature import Store
 from ..._search.run import Run
 from ..._search.scaling import fit
 from . import tuning

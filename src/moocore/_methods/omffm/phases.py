@@ -4,9 +4,9 @@ import numpy as np
 
 from ..._arrays import Floats, Indices
 from ..._evaluation.points import Points
-from ..._search.curvature import blank_memory
 from ..._search.goals import Goal
 from ..._search.local import Settings, descend
+from ..._search.local.curvature import blank_memory
 from ..._search.run import Run
 from .scans import scan_coordinates, scan_obliquely
 from .settings import Options

@@ -17,10 +17,10 @@ from ..._evaluation.differences import EPSILON
 from ..._evaluation.points import Points
 from ..._evaluation.scales import Scales
 from ..._pointsets.unchecked import nondominated_mask
-from ..curvature import blank_memory
 from ..findings import Flatness
 from ..goals import Goal
 from ..local import FINAL_SHARE, FIRST_SHARE, Settings, descend, end_iterations, end_weights
+from ..local.curvature import blank_memory
 from ..run import Restart, Run
 from . import limits
 from .anchors import best_for, outermost

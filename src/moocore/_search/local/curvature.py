@@ -2,21 +2,11 @@
 
 import numpy as np
 
-from .._arrays import Floats, Indices
-from .._kernels.search.sqp.curvature import inherit
-from .._kernels.search.sqp.population import memory_width
-from .run import Run
-
-_DENSE_VARIABLES = 128
-_DENSE_FLOATS = 1 << 24  # for the Hessians of one population
-_PAIRS = 8
-
-
-def limited_pairs(run: Run) -> int:
-    """The pairs of a limited-memory Hessian, or 0 for a dense one."""
-    n = run.evaluator.variables.n
-    dense = n <= 2 * _PAIRS or (n <= _DENSE_VARIABLES and run.n_points * n * n <= _DENSE_FLOATS)
-    return 0 if dense else _PAIRS
+from ..._arrays import Floats, Indices
+from ..._kernels.search.sqp.curvature import inherit
+from ..._kernels.search.sqp.population import memory_width
+from ..run import Run
+from .dense import limited_pairs
 
 
 def blank_memory(run: Run, count: int, learn: bool = True) -> Floats:

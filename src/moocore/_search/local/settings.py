@@ -1,0 +1,39 @@
+"""When the local solver ends a point, and the constants of its merits."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._kernels.search.sqp.population import Merit
+
+
+class Settings(NamedTuple):
+    """A point ends when it is feasible, its stationarity is within `tol`, and either every
+    objective has weight and t is within `settle` of its least, or the subproblem's own residual
+    is within `polish`.
+
+    A share `stragglers` of the points is given up once it has had several times as many rounds as
+    the rest. Without `learn`, B stays a multiple of I. With `until_feasible` or `single_step`, a
+    point ends as soon as it is feasible or has moved, and no gradient is spent there.
+
+    The rest are the constants of MOSQP: k, b and eps shape the low-order penalty, its weight starts
+    at pi and grows by M, and a line search shortens by A or more until Armijo's test with sigma
+    holds.
+    """
+
+    tol: float
+    polish: float
+    settle: float = np.inf
+    max_iter: int = 100
+    stragglers: float = 0.0
+    merit: Merit = Merit.EXACT
+    learn: bool = True
+    until_feasible: bool = False
+    single_step: bool = False
+    k: float = 0.5
+    b: float = 4.0
+    eps: float = 0.01
+    pi: float = 1.0
+    M: float = 4.0
+    A: float = 0.5
+    sigma: float = 1e-4
