@@ -2,15 +2,17 @@
 
 import numpy as np
 from scipy.optimize import NonlinearConstraint
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csc_array
 
 from ._workload import Workload
 
-_DISTANCE, _TOP_SPEED, _MOST_THRUST, _DRAG = 400.0, 30.0, 5.0, 0.002
+_DISTANCE, _TOP_SPEED, _MOST_THRUST = 400.0, 30.0, 5.0
 
 
 class Drive:
     """The trapezoidal rule. x holds the nodes' positions, speeds and thrusts, then the duration."""
+
+    drag = 0.002
 
     def __init__(self, nodes):
         self.nodes, self.half_step = nodes, 0.5 / (nodes - 1)
@@ -38,9 +40,14 @@ class Drive:
         J[1, 2 * self.nodes : -1] = 2 * duration * self.quadrature * thrust
         return J
 
+    def hessian(self, x, weights):
+        _, _, thrust, duration = self._parts(x)
+        scale = 2 * weights[1] * self.quadrature
+        return _arrow(2 * self.nodes, scale * duration, scale * thrust)
+
     def defects(self, x):
         position, speed, thrust, duration = self._parts(x)
-        acceleration, step = thrust - _DRAG * speed**2, self.half_step * duration
+        acceleration, step = thrust - self.drag * speed**2, self.half_step * duration
         return np.r_[
             np.diff(position) - step * _pair_sums(speed),
             np.diff(speed) - step * _pair_sums(acceleration),
@@ -49,13 +56,24 @@ class Drive:
     def defect_jacobian(self, x):
         _, speed, thrust, duration = self._parts(x)
         half, ones = self.half_step, np.ones(self.nodes - 1)
-        acceleration, drag = thrust - _DRAG * speed**2, 2 * _DRAG * half * duration * speed
+        acceleration, drag = thrust - self.drag * speed**2, 2 * self.drag * half * duration * speed
         step = -half * duration * ones
         entries = np.r_[
             *(-ones, ones, step, step, -half * _pair_sums(speed)),
             *(drag[:-1] - 1, drag[1:] + 1, step, step, -half * _pair_sums(acceleration)),
         ]
         return coo_array((entries, (self.rows, self.columns)), (2 * self.nodes - 2, len(x)))
+
+    def defect_hessian(self, x, multipliers):
+        _, speed, _, duration = self._parts(x)
+        # A node's rate enters the defects on both sides of it.
+        on_speed, on_acceleration = (
+            -self.half_step * np.convolve(row, [1, 1]) for row in multipliers.reshape(2, -1)
+        )
+        bend = -2 * self.drag * on_acceleration
+        diagonal = np.concatenate([bend * duration, np.zeros(self.nodes)])
+        border = np.concatenate([on_speed + bend * speed, on_acceleration])
+        return _arrow(self.nodes, diagonal, border)
 
 
 def car(n):
@@ -82,3 +100,16 @@ def car(n):
 
 def _pair_sums(values):
     return values[1:] + values[:-1]
+
+
+def _arrow(first, diagonal, border):
+    """A symmetric matrix with a diagonal and a last row and column, all from `first` onwards."""
+    count = len(diagonal)
+    last = first + count
+    entries, rows = np.empty(3 * count), np.full(3 * count, last, np.int32)
+    own, mirrored, edge = slice(0, 2 * count, 2), slice(1, 2 * count, 2), slice(2 * count, None)
+    entries[own], entries[mirrored], entries[edge] = diagonal, border, border
+    rows[own] = rows[edge] = np.arange(first, last)
+    starts = np.zeros(last + 2, np.int32)
+    starts[first:-1], starts[-1] = np.arange(0, 2 * count + 1, 2), 3 * count
+    return csc_array((entries, rows, starts), (last + 1, last + 1))

@@ -7,8 +7,6 @@ from scipy.linalg import cho_factor, cho_solve
 
 from ._workload import Workload
 
-_DENSITY, _STRESS_LIMIT = 0.1, 25
-
 # fmt: off
 CATALOGUE = np.array([
     1.62, 1.8, 1.99, 2.13, 2.38, 2.62, 2.63, 2.88, 2.93, 3.09, 3.13, 3.38, 3.47, 3.55,
@@ -24,7 +22,7 @@ class Structure:
     `stretches` maps the free joints' displacements to the bars' elongations.
     """
 
-    modulus = 1e4
+    modulus, density, stress_limit = 1e4, 0.1, 25
 
     def __init__(self, joints, bars, loads):
         starts, ends = np.transpose(bars)
@@ -38,16 +36,27 @@ class Structure:
 
     def values(self, areas):
         _, displacements, stresses = self._solved(areas)
-        used = stresses.T.ravel() / _STRESS_LIMIT
-        mass, compliance = _DENSITY * self.lengths @ areas, (self.loads * displacements).sum()
+        used = stresses.T.ravel() / self.stress_limit
+        mass, compliance = self.density * self.lengths @ areas, (self.loads * displacements).sum()
         return {"F": np.array([mass, compliance]), "G": np.r_[used - 1, -used - 1]}
 
     def jacobian(self, areas):
         factor, _, stresses = self._solved(areas)
         influence = -self._stresses(cho_solve(factor, self.stretches.T))
-        used = np.vstack([influence * case for case in stresses.T]) / _STRESS_LIMIT
+        used = np.vstack([influence * case for case in stresses.T]) / self.stress_limit
         compliance = -(stresses**2).sum(axis=1) * self.lengths / self.modulus
-        return {"F": np.array([_DENSITY * self.lengths, compliance]), "G": np.vstack([used, -used])}
+        mass = self.density * self.lengths
+        return {"F": np.array([mass, compliance]), "G": np.vstack([used, -used])}
+
+    def hessian(self, areas, weights):
+        """Area k moves the stresses s by M[:, k] s[k], and the influences M by M[:, k] M[k]."""
+        factor, _, stresses = self._solved(areas)
+        influence = -self._stresses(cho_solve(factor, self.stretches.T))
+        tension, compression = np.reshape(weights["G"], (2, -1, len(areas)))
+        adjoints = (tension - compression) @ influence / self.stress_limit
+        adjoints -= weights["F"][1] * stresses.T * self.lengths / self.modulus
+        half = influence * (stresses @ adjoints).T
+        return half + half.T
 
     def _solved(self, areas):
         stiffnesses = self.modulus * areas / self.lengths
