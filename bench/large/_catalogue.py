@@ -5,6 +5,8 @@ from functools import partial
 from ._crane import crane
 from ._dispatch import dispatch
 from ._freight import freight
+from ._held_grid import grid
+from ._held_reactor import reactor
 from ._plate import plate
 from ._workloads import car, logistic, portfolio, transport, truss
 
@@ -21,7 +23,7 @@ _TUNING = {
     freight: (1000, 3000, 10000),
 }
 # The solver must never be tuned on these.
-_HELD_OUT = {}
+_HELD_OUT = {grid: (300, 3000, 10000), reactor: (300, 3000, 10000)}
 
 
 def _builders(sizes):
