@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Floats, Mask
+from .._arrays.sparse import LARGE_MATRIX, is_sparse
 from .._kernels.evaluation.pointwise import call_rows
 from .compiled import Compiled
 from .outputs import ABSENT, Output, OutputError, is_bare_failure
@@ -51,6 +52,14 @@ def split_pair(result: Any) -> tuple[Any, ...]:
     return split_keys(result[0]) + split_keys(result[1])
 
 
+def split_light_pair(result: Any) -> tuple[Any, ...]:
+    """Without large sparse Jacobians of G and H, which would not fit in a row of values."""
+    parts = split_pair(result)
+    if any(is_sparse(part) and math.prod(part.shape) >= LARGE_MATRIX for part in parts[4:]):
+        return *parts[:4], ABSENT, ABSENT
+    return parts
+
+
 @dataclass(frozen=True)
 class Call:
     """A callable whose result `split` takes apart into arrays, named by `labels` in messages.
@@ -89,6 +98,9 @@ class Task:
     The first usable result fixes `shapes`, one tuple of shapes per call. Until then rows have
     one column of NaN. Complex points are for complex steps, and give imaginary parts.
     """
+
+    packed = False  # whether the rows hold sparse matrices instead, and so vary in length
+    journaled = True
 
     def __init__(self, calls: Sequence[Call], vectorized: bool, skip_errors: bool):
         self.calls = tuple(calls)

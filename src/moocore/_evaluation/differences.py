@@ -11,9 +11,21 @@ from .calls import Task
 from .variables import Variables
 
 EPSILON = float(np.finfo(np.float64).eps)
-_COMPLEX_STEP = 1e-30
+COMPLEX_STEP = 1e-30
 _BATCH_FLOATS = 1 << 19  # larger batches cost memory and gain nothing
 _BATCH_POINTS = 256  # unless they would be too few to occupy a cluster
+
+
+def relative_step(noise: float, central: bool) -> float:
+    return float(noise ** (1 / 3) if central else noise**0.5)
+
+
+def central_slopes(secants: Floats, steps: Floats) -> Floats:
+    """The slope at the point of the parabola through two moves; a secant if one of them failed."""
+    parabola = (secants[0] * steps[1] - secants[1] * steps[0]) / (steps[1] - steps[0])
+    secant = np.where(np.isfinite(secants[0]), secants[0], secants[1])
+    slope = np.where(np.isfinite(parabola), parabola, secant)
+    return np.where(np.isinf(slope), np.nan, slope)
 
 
 class Differences:
@@ -45,7 +57,7 @@ class Differences:
             self._fill_complex(J, X, wanted)
             return
         central = self.cost(central) == 2
-        step = noise ** (1 / 3) if central else noise**0.5
+        step = relative_step(noise, central)
         variables = self._variables
         points, columns, near, far = plan_moves(X, wanted, variables.box, step, central)
         if central:
@@ -54,6 +66,15 @@ class Differences:
             failed = np.isnan(J[points, self.route.rows[0], columns])
             retry = failed & (far != X[points, variables.free[columns]])
             self._fill_forward(J, X, V, points[retry], columns[retry], far[retry])
+
+    def block(self, X: Floats, V: Floats, noise: float, central: bool) -> Floats:
+        """The slopes of the route's own rows alone, for each point."""
+        route = self.route
+        own = Route(np.arange(len(route.rows)), route.columns, route.sign, route.shift)
+        J = np.zeros((len(X), len(route.rows), self._variables.n))
+        compact = Differences(self.task, own, self.scheme, self._variables, self._run)
+        compact.fill(J, X, V.take(route.rows, 1), None, noise, central)
+        return J
 
     def _moved_values(
         self, X: np.ndarray, points: np.ndarray, columns: np.ndarray, targets: np.ndarray
@@ -99,15 +120,11 @@ class Differences:
             ..., None
         ]
         slopes = (values - V[points[:, None], route.rows]) / steps
-        # The slope at the point of the parabola through the three values; a secant if one failed.
-        parabola = (slopes[0] * steps[1] - slopes[1] * steps[0]) / (steps[1] - steps[0])
-        secant = np.where(np.isfinite(slopes[0]), slopes[0], slopes[1])
-        slope = np.where(np.isfinite(parabola), parabola, secant)
-        J[points[:, None], route.rows, columns[:, None]] = np.where(np.isinf(slope), np.nan, slope)
+        J[points[:, None], route.rows, columns[:, None]] = central_slopes(slopes, steps)
 
     def _fill_complex(self, J: Floats, X: Floats, wanted: Mask | None) -> None:
         points, columns = np.nonzero(np.ones(J.shape[::2], bool) if wanted is None else wanted)
-        steps = 1j * _COMPLEX_STEP * self._variables.scale[columns]
+        steps = 1j * COMPLEX_STEP * self._variables.scale[columns]
         moved = self._moved_values(X, points, columns, steps)
-        slopes = moved[:, self.route.columns] * self.route.sign / _COMPLEX_STEP
+        slopes = moved[:, self.route.columns] * self.route.sign / COMPLEX_STEP
         J[points[:, None], self.route.rows, columns[:, None]] = slopes

@@ -9,9 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from .._arrays import Floats, Indices, Mask
+from .._arrays.conversion import as_array
+from .._arrays.sparse import is_sparse
 from .._kernels.evaluation.batches import Route, count_failures, mark_failures, violations
 from .calls import Outcome, Task
 from .differences import EPSILON, Differences
+from .grouped import GroupedDifferences
 from .history import History
 from .model import Layout, Model
 from .points import Points
@@ -21,7 +24,7 @@ from .variables import Frame, Variables
 Dispatch = Callable[[Task, np.ndarray, float], Outcome]
 
 FEASIBLE = 1e-9  # the largest scaled violation of a feasible point
-_STEEPEST = 1e3  # stands in for an infinite scaled slope
+STEEPEST = 1e3  # stands in for an infinite scaled slope
 _CENTRAL_ABOVE = 1e-10  # noise at which forward differences become too coarse
 
 
@@ -40,7 +43,8 @@ class Evaluator:
     `jacobians` gives (N, layout.size, n) slopes of those values in z. Neither is divided by
     `sizes`, the typical size of each value, so a method may change that at any time.
     Both raise `Stop` at the end of the budget. `dispatch` decides where a task runs.
-    `check_size` may refuse the number of values per point, once that is known.
+    `check_size` may refuse the values of a point, the dense rows of its Jacobian, and a count of
+    floats that all points share, as those become known.
     """
 
     layout: Layout
@@ -57,7 +61,7 @@ class Evaluator:
         max_evals: int | None = None,
         max_time: float | None = None,
         dispatch: Dispatch = Task.run,
-        check_size: Callable[[int], None] = lambda values: None,
+        check_size: Callable[[int, int, int], None] = lambda values, dense, shared: None,
     ):
         self.model, self.variables, self.history = model, variables, history
         self.max_evals = math.inf if max_evals is None else max_evals
@@ -69,14 +73,12 @@ class Evaluator:
         self.ready = False  # whether the layout is known
         self.relative_noise = EPSILON
         self._dispatch = np.errstate(**np.geterr())(dispatch)  # the user's, not the solver's
-        self._check_size = check_size
+        self.check_size = check_size
         self._given: Route | None = None
         self._differences: list[Differences] | None = None
         if variables.spans_decades.any():
             # Linear constraints are met exactly only while steps are straight.
-            matrices = [c.matrix for c in model.constraints if c.matrix is not None]
-            in_rows = np.concatenate([np.zeros((1, model.n)), *matrices]).any(axis=0)
-            variables.step_by_ratios(~np.asarray(in_rows)[variables.free])
+            variables.step_by_ratios(abs(model.matrix).sum(axis=0)[variables.free] == 0)
 
     @property
     def remaining(self) -> float:
@@ -132,11 +134,14 @@ class Evaluator:
             return J
         X = variables.to_user(Z)
         spoiled = self._place_given(J, X, V)
-        if len(layout.matrix):
-            slopes = layout.matrix[layout.linear.columns][:, variables.free] * variables.scale
+        if len(layout.linear.rows):
+            slopes = self._linear_slopes * variables.scale
             J[:, layout.linear.rows] = layout.linear.sign[:, None] * slopes
         if self._differences is None:
-            self._differences = self._plan_differences()
+            missing = np.ones(layout.size, bool)
+            for route in filter(None, (layout.linear, layout.carried, self._given)):
+                missing[route.rows] = False
+            self._differences = self.plan_differences(np.flatnonzero(missing))
         if len(Z) * self.jacobian_cost(central) > self.remaining:
             raise Stop("max_evals")
         for differences in self._differences:
@@ -146,6 +151,11 @@ class Evaluator:
         if variables.any_logarithmic:
             J *= np.where(variables.logarithmic, X[:, variables.free], 1.0)[:, None]
         return J
+
+    def check_deadline(self) -> None:
+        """For long work between evaluations."""
+        if time.monotonic() >= self.deadline:
+            raise Stop("max_time")
 
     def violation(self, V: Floats) -> Floats:
         """The largest scaled violation in each row; infinite for a failed point."""
@@ -202,7 +212,7 @@ class Evaluator:
         if counted:
             self.nfev += outcome.begun
             self.njev += outcome.begun * self.model.paired
-        elif task is self.model.derivatives and 0 in self.model.differentiated:
+        elif task.calls[0].keys[0] == "dF":
             self.njev += outcome.begun
         return outcome
 
@@ -213,13 +223,14 @@ class Evaluator:
         if len(outcome.rows) < asked:
             raise Stop("max_time" if time.monotonic() >= self.deadline else "max_evals")
 
-    def _complete(self, task: Task, X: np.ndarray) -> Floats:
+    def complete(self, task: Task, X: np.ndarray) -> Floats:
+        """The task's rows at all of the user's points X, or `Stop`."""
         outcome = self._attempt(task, X)
         self._raise_if_unfinished(outcome, len(X))
         return outcome.rows
 
     def _complete_differences(self, task: Task, X: np.ndarray) -> Floats:
-        rows = self._complete(task, X)
+        rows = self.complete(task, X)
         if not self.model.paired:
             self.nfail += count_failures(rows)
         if task.calls_fun and X.dtype.kind == "f":
@@ -232,7 +243,7 @@ class Evaluator:
                 self.nfail += len(rows)
                 return rows
             self.layout = Layout(self.model)
-            self._check_size(self.layout.size)
+            self.check_size(self.layout.size, 0, 0)
             ones = np.ones(self.layout.size)
             self.set_scales(Scales(ones, ones, 0 * ones))
             self.history.open(self.layout.m, self.violation, FEASIBLE)
@@ -240,20 +251,27 @@ class Evaluator:
         layout = self.layout
         V = np.empty((len(rows), layout.width))
         layout.called.place_values(V, np.ascontiguousarray(rows))
-        if len(layout.matrix):
-            layout.linear.place_values(V, X[: len(V)] @ layout.matrix.T)
+        if len(layout.linear.rows):
+            A, X = self.model.matrix, X[: len(V)]
+            products = np.ascontiguousarray((A @ X.T).T) if is_sparse(A) else X @ A.T
+            layout.linear.place_values(V, products)
         if self.model.paired:
             V[:, layout.size :] = rows[:, layout.payload]
         self.nfail += mark_failures(V, layout.size)
         self.strike_sentinels(V)
         return V
 
+    @cached_property
+    def _linear_slopes(self) -> Floats:
+        rows = self.model.matrix[self.layout.linear.columns]
+        return as_array(rows)[:, self.variables.free]
+
     def _place_given(self, J: Floats, X: Floats, V: Floats) -> bool:
         """Copy in the user's Jacobians. Returns whether any entry is not finite."""
         box, task = self.variables.box, self.model.derivatives
         spoiled = self.model.paired and self.layout.carried.place_gradients(J, V, box)
         if task.calls:
-            rows = self._complete(task, X)
+            rows = self.complete(task, X)
             if task.shapes is None:
                 J[:, self.layout.called.rows] = np.nan
                 return True
@@ -262,17 +280,17 @@ class Evaluator:
             spoiled |= self._given.place_gradients(J, rows, box)
         return spoiled
 
-    def _plan_differences(self) -> list[Differences]:
-        layout = self.layout
-        missing = np.ones(layout.size, bool)
-        for route in (layout.linear, layout.carried, self._given):
-            if route is not None:
-                missing[route.rows] = False
-        rows = np.flatnonzero(missing)
-        groups: dict[str | None, list[int]] = {}
-        for call in layout.calls_behind(rows):
-            groups.setdefault(self.model.schemes[call], []).append(call)
-        return [self._differences_of(calls, rows, scheme) for scheme, calls in groups.items()]
+    def plan_differences(self, rows: Indices) -> list[Differences]:
+        """Calls with the same scheme share their moves, unless a sparsity allows fewer."""
+        model, groups, plan = self.model, dict[str | None, list[int]](), list[Differences]()
+        for call in self.layout.calls_behind(rows):
+            constraint = model.nonlinear.get(call)
+            if constraint is None or constraint.sparsity is None:
+                groups.setdefault(model.schemes[call], []).append(call)
+            else:
+                plain = self._differences_of([call], rows, model.schemes[call])
+                plan.append(GroupedDifferences(plain, constraint))
+        return plan + [self._differences_of(calls, rows, key) for key, calls in groups.items()]
 
     def _differences_of(self, calls: list[int], rows: Indices, scheme: str | None) -> Differences:
         task = whole = self.model.values
@@ -286,7 +304,7 @@ class Evaluator:
     def _repair(self, J: Floats, X: Floats, V: Floats) -> None:
         """Make infinite slopes very steep, and replace undefined ones by differences."""
         infinite = np.unravel_index(np.flatnonzero(np.isinf(J)), J.shape)
-        J[infinite] = np.sign(J[infinite]) * _STEEPEST * self.sizes[infinite[1]]
+        J[infinite] = np.sign(J[infinite]) * STEEPEST * self.sizes[infinite[1]]
         undefined = np.isnan(J)
         if undefined.any():
             rows = np.flatnonzero(undefined.any(axis=(0, 2)))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Floats, Mask
+from .._arrays.sparse import Matrix
 
 SCHEMES = ("2-point", "3-point", "cs")
 
@@ -24,23 +25,27 @@ class Objectives:
     maximize: bool | Sequence[bool]
     limits: Limits
     names: Sequence[str] | None
+    hess: Callable[..., Any] | None = None
 
 
 @dataclass(frozen=True)
 class Constraint:
     """c is `matrix @ x` if there is a matrix, and otherwise `fun(x, *args)`.
 
-    `takes_bools` marks the values whose limits give True and False a meaning.
+    `takes_bools` marks the values whose limits give True and False a meaning. `sparsity` marks the
+    entries of the Jacobian that may be nonzero, if that is known.
     """
 
     name: str
     lower: Floats
     upper: Floats
-    matrix: Floats | None = None
+    matrix: Matrix | None = None
     fun: Callable[..., Any] | None = None
     jac: Callable[..., Any] | str | None = None
     args: tuple[Any, ...] = ()
     takes_bools: Mask | bool = False
+    hess: Callable[..., Any] | None = None
+    sparsity: Matrix | None = None
 
     def limits(self, rows: int) -> tuple[Floats, Floats]:
         if self.lower.size not in (1, rows):

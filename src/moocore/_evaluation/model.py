@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Indices
+from .._arrays.sparse import stacked
 from .._kernels.evaluation.batches import Route
-from .calls import Call, OutputError, Shape, Task, split_keys, split_pair, whole
+from .calls import Call, OutputError, Shape, Task, split_keys, split_light_pair, split_pair, whole
 from .compiled import Compiled
 from .functions import Constraint, Objectives, signed_limits
+from .outputs import check_jacobian_shape
 
 _OBJECTIVE, _INEQUALITY, _EQUALITY = range(3)
 _VALUE_LABELS = ("the value of fun", "fun's 'G'", "fun's 'H'")
@@ -63,7 +65,7 @@ class Model:
         named = partial(Call, names=(objectives.names, variable_names))
         if self.paired:
             labels, keys = _VALUE_LABELS + _JACOBIAN_LABELS, _VALUE_KEYS + _JACOBIAN_KEYS
-            calls = [named(fun, args, split_pair, labels, keys)]
+            calls = [named(fun, args, split_light_pair, labels, keys)]
         else:
             calls = [named(fun, args, split_keys, _VALUE_LABELS, _VALUE_KEYS)]
         derivatives = {}
@@ -84,15 +86,23 @@ class Model:
         self.values = Task(calls, vectorized, skip_errors)
         self.derivatives = Task(list(derivatives.values()), vectorized, skip_errors)
         self.differentiated = list(derivatives)
+        self.nonlinear = {k + 1: c for k, c in enumerate(c for c in constraints if c.fun)}
+        self.matrix = stacked([c.matrix for c in constraints if c.matrix is not None], n)
         self.compiled = any(
             isinstance(c.function, Compiled) for c in (*calls, *derivatives.values())
         )
         for call, scheme in zip(calls, self.schemes, strict=True):
-            if isinstance(call.function, Compiled) and (scheme == "cs" or call.split is split_pair):
+            paired = call.split is split_light_pair
+            if isinstance(call.function, Compiled) and (scheme == "cs" or paired):
                 raise ValueError(
                     f"{call.function.name} is compiled, so its jac cannot be True or 'cs'; "
                     "give a second function, or leave jac out"
                 )
+
+    def carry_every_jacobian(self) -> None:
+        """Keep even large sparse Jacobians that come with the values, as dense ones."""
+        first, *rest = self.values.calls
+        self.values.calls = replace(first, split=split_pair), *rest
 
     def check_objective_count(self, m: int) -> None:
         if m == 0:
@@ -127,8 +137,6 @@ class Layout:
         self.constraint_labels = [row.label for row in self.origins[self.m :]]
         self.called = self.value_route(list(range(len(self._shapes))))
         self.linear = self._route({(_LINEAR, 0): 0}, 1)
-        matrices = [c.matrix for c in model.constraints if c.matrix is not None]
-        self.matrix = np.concatenate(matrices) if matrices else np.empty((0, model.n))
         sizes = [math.prod(shape) for shape in self._shapes[0]]
         self.payload = slice(sum(sizes[:3]), sum(sizes))
         self.width = self.size + sum(sizes[3:])
@@ -162,18 +170,8 @@ class Layout:
         return self._route(starts, self._model.n)
 
     def _check_jacobian(self, call: int, part: int, shape: Shape) -> None:
-        model, rows = self._model, math.prod(self._shapes[call][part])
-        expected = (rows, model.n)
-        if shape == expected or (
-            len(shape) < 2 and 1 in expected and math.prod(shape) == rows * model.n
-        ):
-            return
-        label = model.values.calls[call].labels[part]
-        batch = "N, " if model.values.vectorized else ""
-        raise OutputError(
-            f"the Jacobian of {label} has shape ({batch}{', '.join(map(str, shape))}); expected "
-            f"({batch}{rows}, {model.n}), one row per value and one column per variable"
-        )
+        values, expected = self._model.values, (self.count(call, part), self._model.n)
+        check_jacobian_shape(values.calls[call].labels[part], shape, expected, values.vectorized)
 
     def _route(
         self, starts: dict[tuple[int, int], int], stride: int, only: Indices | None = None
@@ -189,7 +187,7 @@ class Layout:
         )
 
     def _list_rows(self) -> list[Origin]:
-        m, p, q = (self._count(0, part) for part in range(3))
+        m, p, q = (self.count(0, part) for part in range(3))
         self._model.check_objective_count(m)
         signs = _read_signs(self._model.objectives.maximize, m)
         rows = [Origin(_OBJECTIVE, 0, 0, i, signs[i], 0.0, f"F[{i}]") for i in range(m)]
@@ -199,9 +197,9 @@ class Layout:
         for constraint in self._model.constraints:
             if constraint.matrix is None:
                 nonlinear += 1
-                call, first, count = nonlinear, 0, self._count(nonlinear, 0)
+                call, first, count = nonlinear, 0, self.count(nonlinear, 0)
             else:
-                call, first, count = _LINEAR, linear_rows, len(constraint.matrix)
+                call, first, count = _LINEAR, linear_rows, constraint.matrix.shape[0]
                 linear_rows += count
             for i, (low, high) in enumerate(zip(*constraint.limits(count), strict=True)):
                 label = f"{constraint.name}[{i}]"
@@ -217,7 +215,8 @@ class Layout:
             rows.append(Origin(_INEQUALITY, 0, 0, i, signs[i], limit, f"objective_limits[{i}]"))
         return rows
 
-    def _count(self, call: int, part: int) -> int:
+    def count(self, call: int, part: int) -> int:
+        """The values in one array that a call returns."""
         shape = self._shapes[call][part]
         if sum(length > 1 for length in shape) > 1:
             raise OutputError(

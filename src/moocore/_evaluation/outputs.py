@@ -112,6 +112,19 @@ class Output:
                     )
 
 
+def check_jacobian_shape(
+    label: str, shape: tuple[int, ...], expected: tuple[int, int], vectorized: bool
+) -> None:
+    """A lone row or column may be flat."""
+    flat = len(shape) < 2 and 1 in expected and math.prod(shape) == math.prod(expected)
+    if shape != expected and not flat:
+        batch = "N, " if vectorized else ""
+        raise OutputError(
+            f"the Jacobian of {label} has shape ({batch}{', '.join(map(str, shape))}); expected "
+            f"({batch}{expected[0]}, {expected[1]}), one row per value and one column per variable"
+        )
+
+
 def is_bare_failure(result: Any) -> bool:
     """A lone NaN, inf or masked value marks a failed point, whatever shape is usual."""
     if isinstance(result, np.ndarray):

@@ -34,6 +34,7 @@ def minimize(
     bounds: Any = None,
     constraints: Any = (),
     jac: Callable[..., Any] | bool | str | None = None,
+    hess: Callable[..., Any] | None = None,
     args: Any = (),
     method: str = "auto",
     n_points: int = 100,
@@ -61,7 +62,10 @@ def minimize(
         bounds, constraints: As in `scipy.optimize.minimize`.
         jac: A callable giving (m, n); True if `fun` returns (values, Jacobian); "2-point",
             "3-point" or "cs"; or None for differences suited to the function's noise.
-        args: Further arguments for `fun` and `jac`.
+            Jacobians may be sparse.
+        hess: `hess(x, w, *args)` gives the Hessian of `w @ F` at one point, dense or sparse. If
+            `fun` returns a mapping, `w` is a mapping with its keys.
+        args: Further arguments for `fun`, `jac` and `hess`.
         method: "auto", "mosqp", "mosqp-l1", "ndsd", "dsd" or "omffm".
         n_points: The most points returned.
         maximize: One bool, or one per objective.
@@ -90,6 +94,7 @@ def minimize(
         bounds=bounds,
         constraints=constraints,
         jac=jac,
+        hess=hess,
         args=args,
         maximize=maximize,
         objective_limits=objective_limits,
@@ -110,7 +115,7 @@ def minimize(
     )
     population = _population(variables, chosen, n_points)
     check_size = partial(check_fits, population, variables.n, chosen.copies)
-    check_size(1)
+    check_size(1, 0, 0)
     _log.info("solving for %d variables with %s", model.n, chosen.name)
     with pipeline.open(model, variables, rng, seed is not None, max_evals) as (dispatch, rng):
         evaluator = Evaluator(

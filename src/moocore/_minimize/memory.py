@@ -6,20 +6,35 @@ import sys
 from contextlib import suppress
 
 _JACOBIAN_COPIES = 2
+_LEAST_COPIES = 12  # of its points and their values, which any method holds
 _ALWAYS_FITS = 1 << 27
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
-def check_fits(points: int, variables: int, copies: int, values: int) -> None:
-    """`copies` of the points are held at once. `values` counts objectives and constraints."""
-    per_point = 8 * (copies * variables + _JACOBIAN_COPIES * values * (variables + 1))
-    needed = points * per_point
-    if needed > _ALWAYS_FITS and needed > (limit := memory_limit()):
+def check_fits(
+    points: int, variables: int, copies: int, values: int, dense_rows: int, shared: int
+) -> None:
+    """`values` counts objectives and constraints, and `shared` the floats of sparse matrices.
+
+    The dense solver holds `dense_rows` of each point's Jacobian, and `copies` of its variables.
+    """
+    floats = _LEAST_COPIES * (variables + values)
+    if dense_rows:
+        floats = copies * variables + _JACOBIAN_COPIES * dense_rows * (variables + 1)
+    needed = 8 * (points * floats + shared)
+    if needed <= _ALWAYS_FITS or needed <= (limit := memory_limit()):
+        return
+    if 8 * shared > limit / 2:
         raise MemoryError(
-            f"{points:,} points of {variables:,} variables need about {needed / 1e9:,.1f} GB, "
-            f"and the limit here is {limit / 1e9:,.1f} GB, or {int(limit // per_point):,} such "
-            "points; lower n_points or the rows of x0, or use fewer variables or constraints"
+            f"the derivatives of {variables:,} variables and {values:,} values, with their factor, "
+            f"need over {8 * shared / 1e9:,.1f} GB, and the limit here is {limit / 1e9:,.1f} GB; "
+            "give sparse Jacobians or finite_diff_jac_sparsity, or couple fewer variables"
         )
+    raise MemoryError(
+        f"{points:,} points of {variables:,} variables need about {needed / 1e9:,.1f} GB, "
+        f"and the limit here is {limit / 1e9:,.1f} GB, or {int((limit / 8 - shared) // floats):,} "
+        "such points; lower n_points or the rows of x0, or use fewer variables or constraints"
+    )
 
 
 def memory_limit() -> float:

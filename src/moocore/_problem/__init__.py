@@ -29,3 +29,4 @@ class Problem:
     name: str = ""
     variable_names: Sequence[str] | None = None
     objective_names: Sequence[str] | None = None
+    hess: Callable[..., Any] | None = None

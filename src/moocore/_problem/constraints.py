@@ -10,6 +10,7 @@ import numpy as np
 
 from .._arrays import Floats, Mask
 from .._arrays.conversion import as_floats
+from .._arrays.sparse import Matrix, as_matrix, stored
 from .._evaluation.compiled import adopt
 from .._evaluation.functions import SCHEMES, Constraint
 from .caller import warn_caller
@@ -32,18 +33,29 @@ def _read(item: Any, name: str) -> Constraint:
     if isinstance(item, Mapping):
         return _read_dict(item, name)
     if hasattr(item, "A") and hasattr(item, "lb"):
-        matrix = np.atleast_2d(as_floats(item.A, f"{name}.A"))
-        if matrix.ndim != 2 or not np.isfinite(matrix).all():
+        matrix = as_matrix(item.A, f"{name}.A")
+        if matrix.ndim != 2 or not np.isfinite(stored(matrix)).all():
             raise ValueError(f"{name}.A must be a finite matrix with one column per variable")
         return Constraint(name, *_read_limits(item, name), matrix=matrix)
     if hasattr(item, "fun") and hasattr(item, "lb"):
         lower, upper = _read_limits(item, name)
         constraint = _nonlinear(name, lower, upper, item.fun, item.jac, ())
-        return replace(constraint, takes_bools=_takes_bools(lower, upper))
+        hess = getattr(item, "hess", None)
+        return replace(
+            constraint,
+            takes_bools=_takes_bools(lower, upper),
+            hess=hess if callable(hess) else None,  # a scheme or an update leaves it to us
+            sparsity=None if callable(constraint.jac) else _read_sparsity(item, name),
+        )
     raise TypeError(
         f"{name} must be a LinearConstraint, a NonlinearConstraint or a dict such as "
         f"{{'type': 'ineq', 'fun': g}}, not {type(item).__name__}"
     )
+
+
+def _read_sparsity(item: Any, name: str) -> Matrix | None:
+    sparsity = getattr(item, "finite_diff_jac_sparsity", None)
+    return None if sparsity is None else as_matrix(sparsity, f"{name}.finite_diff_jac_sparsity")
 
 
 def _read_dict(item: Mapping[str, Any], name: str) -> Constraint:

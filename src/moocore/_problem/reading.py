@@ -47,5 +47,11 @@ def _read_objectives(problem: Problem) -> Objectives:
     is_scheme = isinstance(jac, str) and jac in SCHEMES
     if not (jac is None or jac is True or callable(jac) or is_scheme):
         raise ValueError(f"jac must be a callable, True, None or one of {SCHEMES}, not {jac!r}")
+    if not (problem.hess is None or callable(problem.hess)):
+        raise TypeError(
+            f"hess must be a callable hess(x, w, *args) or None, not {problem.hess!r:.80}; "
+            "leave it out to have the curvature estimated"
+        )
     limits = read_limits(problem.objective_limits, problem.objective_names)
-    return Objectives(fun, jac, problem.args, problem.maximize, limits, problem.objective_names)
+    names = problem.objective_names
+    return Objectives(fun, jac, problem.args, problem.maximize, limits, names, problem.hess)

@@ -7,6 +7,7 @@ h on a kink, and not at all in noise. Where it is smooth, the first difference t
 import numpy as np
 
 from .._arrays import Floats, Mask
+from .._arrays.sparse import Matrix
 from .._evaluation.differences import EPSILON
 from .._evaluation.points import Points
 from .findings import Cause
@@ -26,7 +27,7 @@ def find_cause(run: Run, stuck: Points) -> Cause | None:
     stuck = stuck[np.unique(np.linspace(0, len(stuck) - 1, _WITNESSES).astype(np.intp))]
     if evaluator.remaining <= len(stuck) * (2 * len(_STEPS) + run.jacobian_cost):
         return None
-    J = run.jacobians(stuck.Z, stuck.V)
+    J = run.matrices(stuck.Z, stuck.V)
     signs = [_signs_at(run, *point) for point in zip(stuck.Z, stuck.V, J, strict=True)]
     for kind in ("failure", "plateau", "kink", "jacobian", "noise"):
         votes = np.sum([found[kind] for found in signs], axis=0)
@@ -35,9 +36,9 @@ def find_cause(run: Run, stuck: Points) -> Cause | None:
     return None
 
 
-def _signs_at(run: Run, z: Floats, v: Floats, J: Floats) -> dict[str, Mask]:
+def _signs_at(run: Run, z: Floats, v: Floats, J: Matrix) -> dict[str, Mask]:
     """For each kind of cause, the values that show it."""
-    evaluator, variables, size = run.evaluator, run.evaluator.variables, len(J)
+    evaluator, variables, size = run.evaluator, run.evaluator.variables, J.shape[0]
     room = np.minimum(z - variables.lower, variables.upper - z)
     direction = run.direction(len(z))
     direction *= np.minimum(room / _STEPS[0], 1.0)
@@ -52,7 +53,7 @@ def _signs_at(run: Run, z: Floats, v: Floats, J: Floats) -> dict[str, Mask]:
     kink = (linear[:-1] & linear[1:]).any(axis=0)
     slopes = (ahead - behind) / (2 * _STEPS[:, None])
     errors = np.abs(slopes - J @ direction) - bends / _STEPS[:, None]
-    lengths = np.maximum(np.linalg.norm(J * direction, axis=1), _SHARP * sizes)
+    lengths = np.maximum(np.sqrt(J**2 @ direction**2), _SHARP * sizes)
     wrong = (errors[1:3] > _MISMATCH * lengths).all(axis=0) & ~noise
     plateau = (ahead[2:] == v).all(axis=0) & (behind[2:] == v).all(axis=0) & direction.any()
     plateau[evaluator.layout.m :] = False

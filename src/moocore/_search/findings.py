@@ -1,7 +1,7 @@
 """What a run has learnt of its problem so far."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,9 @@ from .._arrays import Floats, Mask
 from .._evaluation.points import Points
 from .._evaluation.rounding import Rounding
 from .._kernels.pointsets.extents import ranges
+
+if TYPE_CHECKING:
+    from .._evaluation.sparse.slopes import SparseSlopes
 
 
 class Flatness(NamedTuple):
@@ -52,6 +55,9 @@ class Findings:
     unproven_gap: tuple[float, float] | None = None  # the first objective on its two sides
     ration: float = np.inf  # the count of evaluations by which descents on a kink must end
     cause: Cause | None = None  # of points that did not converge
+    solver_chosen: bool = False
+    slopes: "SparseSlopes | None" = None  # if the sparse solver was chosen
+    sparse_solver: object = None  # what that keeps between descents
 
     def begin_again(self, anchors: Points | None) -> None:
         """Forget what was known of the last front; without `anchors`, of its scales too."""

@@ -1,11 +1,12 @@
 """What a method works with: its evaluator, its tolerance and differences, and its rounds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from .._arrays import Floats
+from .._arrays.sparse import Matrix
 from .._evaluation.evaluator import Evaluator
 from .._evaluation.points import Points
 from .._evaluation.variables import Frame
@@ -14,6 +15,7 @@ from .findings import Findings
 _DEFAULT_TOL, _LOOSEST_TOL = 1e-6, 1e-2
 _NOISE_MARGIN = 10
 _CONVERGED_SHARE = 0.9
+_MANY_VARIABLES = 128
 
 
 class Restart(Exception):
@@ -57,11 +59,37 @@ class Run:
 
     @property
     def jacobian_cost(self) -> int:
+        if self.findings.slopes is not None:
+            return self.findings.slopes.cost(self.central)
         return self.evaluator.jacobian_cost(self.central)
+
+    @property
+    def large(self) -> bool:
+        """Whether there are many variables, and their slopes take no evaluation for each."""
+        derivatives = self.findings.slopes is not None or self.jacobian_cost == 0
+        return self.evaluator.variables.n > _MANY_VARIABLES and derivatives
+
+    @property
+    def sparse(self) -> bool:
+        """Whether the model is large and has the sparse solver. Then nothing may cost the number
+        of variables times that of the constraints."""
+        return self.findings.slopes is not None and self.large
 
     def jacobians(self, Z: Floats, V: Floats) -> Floats:
         """The evaluator's slopes, by the differences that suit what has been found so far."""
         return self.evaluator.jacobians(Z, V, central=self.central)
+
+    def matrices(self, Z: Floats, V: Floats) -> Sequence[Matrix]:
+        """As `jacobians`, but sparse where the model is large and sparse."""
+        if self.findings.slopes is not None and self.large:
+            return self.findings.slopes.matrices(Z, V, self.central)
+        return list(self.jacobians(Z, V))
+
+    def objective_jacobians(self, Z: Floats, V: Floats) -> Floats:
+        m = self.evaluator.layout.m
+        if self.sparse:
+            return np.array([J[:m].toarray() for J in self.matrices(Z, V)])
+        return self.jacobians(Z, V)[:, :m]
 
     def set_frame(self, frame: Frame, points: Points) -> Points:
         """As `Evaluator.set_frame`. New lengths mean new steps, whose bias is not yet known."""

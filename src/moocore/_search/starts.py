@@ -5,6 +5,7 @@ import numpy as np
 from .._arrays import Floats
 from .._evaluation.evaluator import Stop
 from .._evaluation.points import Points
+from .local.choice import choose_solver
 from .run import Run
 from .scaling.sample import calibrate
 from .scaling.sentinels import learn_sentinels
@@ -45,6 +46,7 @@ def first_points(run: Run, count: int) -> tuple[Points, Points]:
         starts, sample = _look_closer(run, starts, sample, max(count, 512), size)
     enough = len(sample) >= _LEAST_WORKING
     calibrate(run, sample if enough else Points.join([starts, sample]))
+    choose_solver(run, (sample or starts)[:1])
     return starts, sample
 
 

@@ -82,7 +82,7 @@ class Explorer:
         if broken or (self.rugged and small):
             effort = SEARCH._replace(patience=12) if thorough else SEARCH
             evolve(run, front.points, self.sample, effort, spare=front.spare)
-        if run.evaluator.layout.size > front.m:
+        if run.evaluator.layout.size > front.m and not run.large:
             self._restart()
 
     def _cross_rims(self) -> None:

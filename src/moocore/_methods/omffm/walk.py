@@ -74,7 +74,7 @@ class _Walkers:
                 break
             home, home_values = self._origins.Z[owners], self._origins.V[owners, watched]
             S, T = (Z - home) * stretch, (V[:, watched] - home_values) / units
-            J = run.jacobians(Z, V)[:, watched] * (1 / np.outer(units, stretch))
+            J = run.objective_jacobians(Z, V)[:, watched] * (1 / np.outer(units, stretch))
             own_mu, bounds, descends = adapt_mu(
                 S, T, J, own_mu, options.mu_hat, kappa, not options.as_printed
             )

@@ -1,5 +1,7 @@
 """The local solver that the methods share: SQP, with every point on its own `Goal`."""
 
+from types import ModuleType
+
 import numpy as np
 
 from ..._arrays import Floats
@@ -40,7 +42,7 @@ def descend(
         return True
     if memory is None:
         memory = blank_memory(run, len(points), settings.learn)
-    stalled = dense.iterate(run, points, goal, settings, memory, spare, central=run.central)
+    stalled = _solver(run).iterate(run, points, goal, settings, memory, spare, central=run.central)
     if stalled is None:
         return False
     suspect = run.evaluator.differenced and not run.central and not run.findings.kinked
@@ -48,7 +50,7 @@ def descend(
         return True
     retried, kept = points[stalled], memory[stalled]
     brief = settings._replace(max_iter=_RETRY_STEPS)
-    again = dense.iterate(run, retried, goal[stalled], brief, kept, spare, central=True)
+    again = _solver(run).iterate(run, retried, goal[stalled], brief, kept, spare, central=True)
     points[stalled], memory[stalled] = retried, kept
     cured = int(np.count_nonzero(retried.stationarity <= settings.tol))
     run.findings.stiff = cured > len(points) / _STIFF_ONE_IN
@@ -76,7 +78,7 @@ def polished(run: Run, points: Points, caps: Points, *, spare: float | None = No
 
 def residuals(run: Run, points: Points, weights: Floats) -> Floats:
     """The stationarity of each point for one weighted sum of the objectives, in their sizes."""
-    return dense.residuals(run, points, weights)
+    return _solver(run).residuals(run, points, weights)
 
 
 def end_weights(m: int, share: float) -> Floats:
@@ -87,3 +89,11 @@ def end_weights(m: int, share: float) -> Floats:
 def end_iterations(run: Run) -> int:
     """Enough to reach an end with no curvature to start from."""
     return _END_ITERATIONS + 2 * min(run.evaluator.variables.n, 100)
+
+
+def _solver(run: Run) -> ModuleType:
+    if run.findings.slopes is None:
+        return dense
+    from . import sparse
+
+    return sparse

@@ -8,10 +8,18 @@ from ..._kernels.search.sqp.population import memory_width
 from ..run import Run
 from .dense import limited_pairs
 
+_HEAD = 2
+
 
 def blank_memory(run: Run, count: int, learn: bool = True) -> Floats:
     """Curvature for points that have none yet. If they will not `learn`, it is only a scale."""
-    return np.zeros((count, memory_width(run.evaluator.variables.n, limited_pairs(run), learn)))
+    return np.zeros((count, _width(run, learn)))
+
+
+def _width(run: Run, learn: bool = True) -> int:
+    if run.findings.slopes is not None:
+        return _HEAD + run.evaluator.layout.size
+    return memory_width(run.evaluator.variables.n, limited_pairs(run), learn)
 
 
 class Store:
@@ -20,8 +28,8 @@ class Store:
     def __init__(self, run: Run):
         self._n, self._pairs = run.evaluator.variables.n, limited_pairs(run)
         # Rows cost no memory until they are written, and growing would mean a copy.
-        self._rows = np.empty((4 * run.n_points, memory_width(self._n, self._pairs)))
-        self._used = 0
+        self._rows = np.empty((4 * run.n_points, _width(run)))
+        self._used, self._sparse = 0, run.findings.slopes is not None
 
     def inherit(self, parents: Indices, shares: Floats) -> tuple[Indices, Floats]:
         """The slots and memory of new points that lie among the slots `parents`, in the
@@ -32,11 +40,19 @@ class Store:
             rows[:start] = self._rows[:start]
             self._rows = rows
         memory = self._rows[start : self._used]
-        inherit(self._rows[:start], parents, shares, memory, self._n, self._pairs == 0)
+        if self._sparse:
+            for row, slots, weights in zip(memory, parents, shares, strict=True):
+                row[:] = sum(
+                    w * self._rows[k] for k, w in zip(slots, weights, strict=True) if w > 0
+                )
+        else:
+            inherit(self._rows[:start], parents, shares, memory, self._n, self._pairs == 0)
         return np.arange(start, self._used), memory
 
     def scale(self, factor: float) -> None:
         """Follow the scaled objectives, which have grown by `factor`."""
+        if self._sparse:
+            return
         n, memory = self._n, self._rows[: self._used]
         memory[:, 0] *= factor
         for start in range(2 + n, memory.shape[1], 2 * n) if self._pairs else (2,):

@@ -24,6 +24,7 @@ from ..run import Run
 from . import limits
 from .anchors import outermost
 from .constraints import tighten_constraints
+from .framing import frame_for, misfits
 from .lengths import has_idle_variables
 from .locate import locate
 from .noise import noise_at_front
@@ -108,6 +109,8 @@ def _hints_at_misfit(run: Run, front: Points, widths: Floats, flat: Mask) -> boo
     ends = outermost(front) if evaluator.layout.size > m else None
     if ends is not None and not tighten_constraints(run, ends, front):
         return True
+    if run.sparse:
+        return misfits(variables.frame, frame_for(run, front, widths, ~flat, fine=False), False)
     return not variables.boxed.all() and has_idle_variables(run, front, widths)
 
 

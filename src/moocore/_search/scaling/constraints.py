@@ -1,8 +1,11 @@
 """The sizes of constraints near the front. A point may violate one by 1e-9 of its size."""
 
+from functools import reduce
+
 import numpy as np
 
 from ..._arrays import Floats
+from ..._arrays.sparse import Matrix, is_sparse, stored
 from ..._evaluation.points import Points
 from ..._evaluation.scales import Scales
 from ..run import Run
@@ -12,10 +15,12 @@ _ROUNDING = 2e-6  # of the terms: with a smaller size, their rounding would be a
 _LEAST_REACH = 1e-4
 
 
-def constraint_slopes(run: Run, points: Points) -> Floats:
+def constraint_slopes(run: Run, points: Points) -> Matrix:
     """The steepest slope in z of each constraint in each variable, among these points."""
-    J = run.jacobians(points.Z, points.V)[:, run.evaluator.layout.m :]
-    return np.nan_to_num(np.abs(J), posinf=0.0).max(axis=0)
+    slopes = [abs(J[run.evaluator.layout.m :]) for J in run.matrices(points.Z, points.V)]
+    for J in slopes:
+        np.nan_to_num(stored(J), copy=False, posinf=0.0)
+    return reduce(lambda a, b: a.maximum(b) if is_sparse(a) else np.maximum(a, b), slopes)
 
 
 def local_sizes(run: Run, points: Points) -> Floats:

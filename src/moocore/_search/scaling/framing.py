@@ -13,6 +13,7 @@ from .lengths import Probe, lengths_from_constraints
 # front that has been seen, and for a look at a point.
 _SEEN, _BLIND = (1e-12, 1e-30), (1e-6, 1e-16)
 _WHOLE_BOX = 1 / 4  # a length above this share of the box is the box
+_UNSEEN = 1e-9  # of the longest: a kind that stays so near zero says nothing of its length
 _DECADE = np.log(10)
 # The smallest decade matters if, at its rate, the whole span would make this share of its true
 # change, and this share of one that is noticed.
@@ -32,6 +33,8 @@ def frame_for(run: Run, anchors: Points, sizes: Floats, resolved: Mask, *, fine:
     variables, blind = run.evaluator.variables, not resolved.any()
     X = variables.to_user(anchors.Z)[:, variables.free]
     low, high = X.min(axis=0), X.max(axis=0)
+    if run.sparse:
+        return _frame_by_kind(variables, low, high)
     row = (anchors.F / np.maximum(sizes, 1e-300)).sum(axis=1).argmin(keepdims=True)
     origin, everyone = anchors[row], np.arange(variables.n)
     present = np.abs(variables.stretch(origin.Z[0]))
@@ -48,6 +51,22 @@ def frame_for(run: Run, anchors: Points, sizes: Floats, resolved: Mask, *, fine:
     frame = _linear(variables, low / 2 + high / 2, np.maximum(lengths, least))
     by_ratios = _spans_decades(run, anchors, X, sizes)
     return _logarithmic(variables, low, high).where(by_ratios, frame) if by_ratios.any() else frame
+
+
+def _frame_by_kind(variables: Variables, low: Floats, high: Floats) -> Frame:
+    """Too many variables to probe. Those with the same bounds are taken to be one kind of quantity,
+    whose length is the largest magnitude or range among them.
+
+    That errs on the long side, where stationarity is harder to reach and never falsely small.
+    """
+    lb, ub = variables.lb[variables.free], variables.ub[variables.free]
+    kinds = np.unique(np.column_stack([lb, ub]), axis=0, return_inverse=True)[1].ravel()
+    lengths = np.zeros(kinds.max() + 1)
+    np.maximum.at(lengths, kinds, np.maximum(2 * (high - low), np.maximum(-low, high)))
+    lengths = lengths[kinds]
+    seen = lengths > _UNSEEN * lengths.max()
+    frame = _linear(variables, low / 2 + high / 2, np.where(seen, lengths, 1.0))
+    return frame.where(seen & ~variables.logarithmic, variables.frame)
 
 
 def _lengths_from_flat(

@@ -34,7 +34,7 @@ def has_idle_variables(run: Run, front: Points, widths: Floats) -> bool:
     point = evaluator.points(variables.step_within(z, step)[None])
     if not point.finite.all():
         return True
-    J = run.jacobians(point.Z, point.V)[0, : len(widths)]
+    J = run.objective_jacobians(point.Z, point.V)[0]
     slopes = (np.abs(J) / np.maximum(widths, 1e-300)[:, None]).max(axis=0)
     return not (slopes[~variables.boxed] > _IDLE / np.sqrt(len(z))).all()
 

@@ -43,7 +43,8 @@ class Looks:
     def afar(self, point: Points) -> Points:
         """The point, and any that are lower in an objective, which may be level all around it."""
         evaluator = self._run.evaluator
-        Probe(self._run, point, self._sizes, np.ones(self._m, bool)).visit_ends()
+        if not self._run.sparse:
+            Probe(self._run, point, self._sizes, np.ones(self._m, bool)).visit_ends()
         seen = evaluator.history.best()
         if seen is None or not evaluator.feasible(seen.V).all():
             return point

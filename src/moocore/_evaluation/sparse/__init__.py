@@ -1,0 +1,1 @@
+"""Derivatives that stay sparse, from the user's code to the local solver."""

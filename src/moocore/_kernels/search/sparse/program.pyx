@@ -1,0 +1,165 @@
+"""One program's numbers, scaled and in the order of the pivots, and what both methods do with K.
+
+Rows are scaled to a largest entry of 1, and the objective so that the forces on the variables add
+up to about 1. So a typical force on one variable, the `price`, is 1 over their number.
+"""
+
+cimport numpy as cnp
+from libc.math cimport fabs, sqrt
+from libc.string cimport memcpy
+
+import numpy as np
+
+from ...common.arrays cimport doubles, indices, new_doubles
+from ...common.vectors cimport fill
+
+cnp.import_array()
+
+# A pivot of e leaves errors of eps / e in the others, so neither can be far below sqrt(eps).
+cdef double VARIABLE_SHIFT = 1e-8, ROW_SHIFT = 1e-9
+cdef double FAINTEST_ROW = 1e-8  # a row with no larger entry is not scaled up further
+cdef double FIRST_DAMPING = 1e-3  # in prices
+cdef double DAMPING_FALL = 4, DAMPING_RISE = 6
+cdef Py_ssize_t MOST_RISES = 30
+
+
+cdef class Program:
+    """Entry `order[i]` of v is pivot i. The first `primal` entries are variables, and the first
+    `damped` of those take the damping. Term k of K's values is added to the factor's `slots[k]`.
+    """
+
+    def __cinit__(self, Factor factor not None, order, slots, Py_ssize_t primal, Py_ssize_t damped):
+        cdef Py_ssize_t i, n = factor.size
+        if not 0 < damped <= primal <= n:
+            raise ValueError("the counts of variables do not fit the factor")
+        self.factor, self.size, self.primal, self.terms = factor, n, primal, len(slots)
+        self.order = indices(order, n, n)
+        self.slots = indices(slots, self.terms, factor.pointers[n])
+        factor.arrays += [order, slots]
+        self.K = <double*>factor.reserve(factor.pointers[n], sizeof(double))
+        self.c, self.lower, self.upper = vector(factor), vector(factor), vector(factor)
+        self.unit, self.sign, self.damped = vector(factor), vector(factor), vector(factor)
+        self.centre, self.v, self.force = vector(factor), vector(factor), vector(factor)
+        self.shift, self.step = vector(factor), vector(factor)
+        self.history = <double*>factor.reserve(2 * REMEMBERED * n, sizeof(double))
+        self.side = <signed char*>factor.reserve(n, 1)
+        self.factored = <signed char*>factor.reserve(n, 1)
+        self.price, self.weight = 1.0 / damped, 1
+        for i in range(n):
+            self.sign[i] = 1 if self.order[i] < primal else -1
+            self.damped[i] = self.order[i] < damped
+
+    def load(self, terms, c, lower, upper, start, double weight, double cap):
+        """`weight` scales the objective, and `cap` bounds the multipliers once they are scaled."""
+        cdef Py_ssize_t i, k, n = self.size
+        cdef const double* term = doubles(terms, self.terms)
+        cdef const double* low = doubles(lower, n)
+        cdef const double* high = doubles(upper, n)
+        cdef const double* guess = doubles(start, n)
+        with nogil:
+            fill(self.K, 0, self.factor.pointers[n])
+            for k in range(self.terms):
+                self.K[self.slots[k]] += term[k]
+            self.weight, self.current = weight, False
+            scale(self)
+            for i in range(n):
+                k = self.order[i]
+                self.lower[i], self.upper[i] = low[k] / self.unit[i], high[k] / self.unit[i]
+                if self.sign[i] < 0:
+                    self.lower[i], self.upper[i] = max(self.lower[i], -cap), min(self.upper[i], cap)
+                self.v[i] = min(max(guess[k] / self.unit[i], self.lower[i]), self.upper[i])
+                self.centre[i] = self.v[i]
+        self.load_constants(c)
+
+    def load_constants(self, c):
+        cdef const double* constant = doubles(c, self.size)
+        cdef Py_ssize_t i
+        for i in range(self.size):
+            self.c[i] = self.weight * self.unit[i] * constant[self.order[i]]
+
+    def answer(self):
+        """v within its box, the side on which each entry is held, and whether any is at the cap."""
+        cdef double* v
+        cdef Py_ssize_t i
+        cdef bint capped = False
+        solution, sides = new_doubles(self.size, &v), np.empty(self.size, np.int8)
+        cdef signed char* side = <signed char*>cnp.PyArray_DATA(sides)
+        cdef double value
+        for i in range(self.size):
+            value = min(max(self.v[i], self.lower[i]), self.upper[i])
+            v[self.order[i]], side[self.order[i]] = value * self.unit[i], self.side[i]
+            capped |= self.sign[i] < 0 and self.upper[i] > 0 and fabs(value) > self.upper[i] / 2
+        return solution, sides, capped
+
+    cdef void find_forces(self, const double* v) noexcept nogil:
+        memcpy(self.force, self.c, self.size * sizeof(double))
+        self.add_forces(v, self.force)
+
+    cdef void add_forces(self, const double* v, double* force) noexcept nogil:
+        """force = sign (force + K v), with the damping."""
+        cdef Py_ssize_t j, p
+        cdef const Py_ssize_t* pointers = self.factor.pointers
+        cdef const Py_ssize_t* rows = self.factor.indices
+        cdef const double* K = self.K
+        cdef double total, value
+        for j in range(self.size):
+            value = v[j]
+            total = force[j] + (K[pointers[j]] + self.damping * self.damped[j]) * value
+            for p in range(pointers[j] + 1, pointers[j + 1]):
+                total += K[p] * v[rows[p]]
+                force[rows[p]] += K[p] * value
+            force[j] = self.sign[j] * total
+
+    cdef int factorise(self, const double* barrier, const signed char* held) except -1 nogil:
+        """Raises the damping until the signs of the pivots are right. Returns whether they are."""
+        cdef Py_ssize_t i, _, rows = 0
+        self.current = False
+        for i in range(self.size):
+            rows += self.sign[i] < 0 and not held[i]
+        for _ in range(MOST_RISES):
+            for i in range(self.size):
+                self.shift[i] = VARIABLE_SHIFT if self.sign[i] > 0 else -ROW_SHIFT
+                self.shift[i] += self.damping * self.damped[i]
+                if barrier != NULL:
+                    self.shift[i] += self.sign[i] * barrier[i]
+            self.factorisations += 1
+            self.factor.spend(100 * self.size)
+            if self.factor.factorise(self.K, self.shift, held) == rows:
+                return True
+            if self.last_damping == 0:
+                self.last_damping = DAMPING_FALL * FIRST_DAMPING * self.price
+            self.damping = max(
+                DAMPING_RISE * self.damping, self.last_damping / DAMPING_FALL, VARIABLE_SHIFT
+            )
+            self.last_damping = self.damping
+        return False
+
+
+cdef double* vector(Factor factor) except NULL:
+    return <double*>factor.reserve(factor.size, sizeof(double))
+
+
+cdef void scale(Program self) noexcept nogil:
+    """K becomes weight U K U. A variable is measured in smaller units if its curvature is high."""
+    cdef Py_ssize_t i, j, p, n = self.size
+    cdef const Py_ssize_t* pointers = self.factor.pointers
+    cdef const Py_ssize_t* rows = self.factor.indices
+    cdef double* unit = self.unit
+    cdef double* K = self.K
+    cdef double curvature
+    for j in range(n):
+        curvature = self.weight * fabs(K[pointers[j]])
+        unit[j] = FAINTEST_ROW if self.sign[j] < 0 else 1 / sqrt(curvature) if curvature > 1 else 1
+    for j in range(n):
+        for p in range(pointers[j] + 1, pointers[j + 1]):
+            i = rows[p]
+            if self.sign[j] < 0:
+                unit[j] = max(unit[j], fabs(K[p]) * unit[i])
+            elif self.sign[i] < 0:
+                unit[i] = max(unit[i], fabs(K[p]) * unit[j])
+    for j in range(n):
+        if self.sign[j] < 0:
+            unit[j] = 1 / (self.weight * unit[j])
+    for j in range(n):
+        for p in range(pointers[j], pointers[j + 1]):
+            K[p] *= self.weight * unit[j] * unit[rows[p]]
