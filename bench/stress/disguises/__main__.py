@@ -16,11 +16,12 @@ def main():
     parser.add_argument("--seeds", nargs=2, type=int, default=(0, 5000), metavar=("START", "STOP"))
     parser.add_argument("--method", choices=NAMES, help="give every seed to this method")
     parser.add_argument("--plain", action="store_true", help="leave out the disguises")
+    parser.add_argument("--sparse", action="store_true", help="select the sparse solver by hess")
     parser.add_argument("--verbose", action="store_true", help="print the runs that pass too")
     options = parser.parse_args()
     runs = []
     for seed in range(*options.seeds):
-        problem, verdict = run(seed, options.method, options.plain)
+        problem, verdict = run(seed, options.method, options.plain, options.sparse)
         method = problem.arguments["method"]
         runs.append((method, problem.disguises or ["plain"], verdict))
         failed = verdict.false_success or verdict.broken or (method == "auto" and not verdict.whole)

@@ -63,9 +63,9 @@ class Verdict:
         return "; ".join([figures, *self.broken])
 
 
-def run(seed, method=None, plain=False):
+def run(seed, method=None, plain=False, sparse=False):
     """The problem of a seed, and the verdict on its run."""
-    problem = disguised(seed, method, plain)
+    problem = disguised(seed, method, plain, sparse)
     return problem, solve(problem)
 
 

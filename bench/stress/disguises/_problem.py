@@ -21,12 +21,16 @@ WARPS = {"power": _warps.power, "exponential": _warps.exponential}
 _GROUPS = (("wide", "wide", "open", *BOXES), tuple(WARPS), ("sentinel",), ("penalty",))
 _GROUP_SHARES = (0.46, 0.18, 0.2, 0.16)
 _DEFAULT_SHARE = 0.4
+_HESSIAN_STEP = 1e-6
 _BUDGET = 300_000  # only a guard against hangs
 _FINDABLE_SHARE = 0.2  # of the box: with less, a sample of 20 may well miss it
 
 
-def disguised(seed, method=None, plain=False):
-    """The problem of a seed. `plain` leaves out its disguises, but not its units or signs."""
+def disguised(seed, method=None, plain=False, sparse=False):
+    """The problem of a seed. `plain` leaves out its disguises, but not its units or signs.
+
+    `sparse` adds the objectives' Hessian, which selects the sparse solver at any size.
+    """
     rng = np.random.default_rng(seed)
     others = [name for name in NAMES if name != "auto"]
     drawn = str(rng.choice(["auto", rng.choice(others)], p=[_DEFAULT_SHARE, 1 - _DEFAULT_SHARE]))
@@ -42,6 +46,8 @@ def disguised(seed, method=None, plain=False):
         box = BOXES[name](rng, base, box)
     problem = Disguised(rng, base, box, names, jacobians=rng.random() < 0.5)
     problem.arguments.update(method=method, n_points=int(rng.integers(20, 31)), seed=seed)
+    if sparse:
+        problem.arguments["hess"] = problem.hessian
     return problem
 
 
@@ -114,12 +120,30 @@ class Disguised:
 
     @np.errstate(all="ignore")
     def _jac(self, X):
-        U, objectives = self._watched(X), self.easy.problem.objectives
+        return self._gradients(self._watched(X)) * self.box.slopes(X)
+
+    @np.errstate(all="ignore")
+    def hessian(self, x, weights):
+        """By differences in the unit variables, where one step suits them all."""
+        u, steps = self._watched(x[None]), _HESSIAN_STEP * np.eye(len(x))
+        H = (
+            weights
+            @ (self._gradients(u + steps) - self._gradients(u - steps))
+            / (2 * _HESSIAN_STEP)
+        )
+        slopes = self.box.slopes(x[None])[0, 0]
+        bends = -slopes / x if self.box.logarithmic else 0
+        return (H + H.T) / 2 * np.outer(slopes, slopes) + np.diag(
+            weights @ self._gradients(u)[0] * bends
+        )
+
+    def _gradients(self, U):
+        objectives = self.easy.problem.objectives
         bends = self.units / self.tops * self._each_warp("slope", objectives.values(U) / self.tops)
         J = bends[..., None] * objectives.gradients(U)
         for wall in self.walls:
             J = wall.gradients(U, J)
-        return self.signs[:, None] * J * self.box.slopes(X)
+        return self.signs[:, None] * J
 
     def _watched(self, X):
         self.outside += np.count_nonzero(~((self.lb <= X) & (self.ub >= X)).all(axis=1))

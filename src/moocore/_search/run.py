@@ -65,9 +65,10 @@ class Run:
 
     @property
     def large(self) -> bool:
-        """Whether there are many variables, and their slopes take no evaluation for each."""
+        """Whether there are many variables or slopes, and those take no differences of `fun`."""
         derivatives = self.findings.slopes is not None or self.jacobian_cost == 0
-        return self.evaluator.variables.n > _MANY_VARIABLES and derivatives
+        n, values = self.evaluator.variables.n, self.evaluator.layout.size
+        return derivatives and (n > _MANY_VARIABLES or n * values > _MANY_VARIABLES**2)
 
     @property
     def sparse(self) -> bool:

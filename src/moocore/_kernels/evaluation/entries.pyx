@@ -69,11 +69,6 @@ def sum_into(keys, values, known, slots):
 cdef class Rows:
     """The pattern of a matrix, row by row, and its products with vectors."""
 
-    cdef readonly object pointers, columns, rows
-    cdef readonly Py_ssize_t height, width
-    cdef const Py_ssize_t* start
-    cdef const Py_ssize_t* column
-
     def __cinit__(self, rows, columns, Py_ssize_t height, Py_ssize_t width):
         checked_indices(rows, len(columns), height)
         if (np.diff(rows) < 0).any():

@@ -10,6 +10,7 @@ from ..._arrays import Floats, Indices, Mask
 from ..._evaluation.points import Points
 from ..._search.goals import Goal
 from ..._search.local import Settings, descend
+from ..._search.run import Run
 from ..._search.valleys import Merit, Valleys, best_of_each, combine_moves, search_valleys
 from .front import Front, rough
 
@@ -26,6 +27,12 @@ _PATIENCE = 3
 
 def sum_merit(front: Front, origins: Points) -> Merit:
     return Merit(front.run.evaluator, origins, np.tile(1 / front.sizes, (len(origins), 1)))
+
+
+def is_tied(run: Run) -> bool:
+    """Whether a large model has equalities, so that no variable can move alone."""
+    layout = run.evaluator.layout
+    return run.large and layout.size > layout.m + layout.p
 
 
 def coarse_samples(lines: int) -> int:
@@ -53,6 +60,8 @@ def scan(
 def probe(front: Front, origin: Points) -> tuple[bool, Indices]:
     """Returns whether some line has a second valley, and the variables that deserve a fine scan."""
     n = origin.Z.shape[1]
+    if is_tied(front.run):
+        return False, np.empty(0, np.intp)
     count = min(n, 4 * _FINE_LINES if front.collapsed else PROBE_LINES)
     variables = np.sort(front.run.rng.permutation(n)[:count])
     owners = np.zeros(count, np.intp)

@@ -11,7 +11,7 @@ from ..._pointsets.unchecked import nondominated_mask
 from ..._search.goals import Goal
 from ..._search.local import descend
 from ..._search.starts import latin_hypercube
-from .basins import PROBE_LINES, coarse_samples, escape, probe, scan, sum_merit
+from .basins import PROBE_LINES, coarse_samples, escape, is_tied, probe, scan, sum_merit
 from .ends import first_ends
 from .evolution import SEARCH, evolve
 from .front import Front, rough
@@ -20,7 +20,7 @@ from .mesh import connect
 from .prediction import towards_ideal
 
 _GRAFTS = 16
-_RESTARTS = 12
+_RESTARTS, _LARGE_RESTARTS = 12, 3  # on a large model each costs as much as ten points
 _CROSSES = 32
 _SHAKES = 64
 _RECORD = 1e-4  # a lead that lowers the ideal point by this much is followed, however near it is
@@ -57,10 +57,10 @@ class Explorer:
         """Scan along the front's own directions and, where that may pay, along the variables.
 
         More is spent if the front is `broken`, and more again if the last survey was `fruitful`.
+        A large model is restarted only on such a sign.
         """
         front, run, broken = self.front, self.run, broken or fruitful
-        n, Z = run.evaluator.variables.n, front.points.Z
-        rows = thin(front.U, front.m + 1)
+        Z, rows = front.points.Z, thin(front.U, front.m + 1)
         if len(front) > 1:
             ends = rows[np.argsort((front.U[rows] - front.ideal).min(axis=1))[: front.m]]
             inner = farthest_first(front.U, front.U[ends], 1, -1.0)[0]
@@ -70,6 +70,14 @@ class Explorer:
             self._cross_rims()
         if not (broken or self.rugged or run.evaluator.layout.size > front.m):
             return
+        if not is_tied(run):
+            self._search_variables(rows, broken, fruitful)
+        if run.evaluator.layout.size > front.m and (broken or self.rugged or not run.large):
+            self._restart(_LARGE_RESTARTS if run.large else _RESTARTS)
+
+    def _search_variables(self, rows: Indices, broken: bool, fruitful: bool) -> None:
+        front, run = self.front, self.run
+        n, Z = run.evaluator.variables.n, front.points.Z
         # Variables that change along the front are the likeliest to lead to more of it.
         priority = np.tile(np.ptp(Z, axis=0) + 0.05, len(rows)) * run.rng.random(len(rows) * n)
         lines = np.argsort(-priority)[:PROBE_LINES]
@@ -82,8 +90,6 @@ class Explorer:
         if broken or (self.rugged and small):
             effort = SEARCH._replace(patience=12) if thorough else SEARCH
             evolve(run, front.points, self.sample, effort, spare=front.spare)
-        if run.evaluator.layout.size > front.m and not run.large:
-            self._restart()
 
     def _cross_rims(self) -> None:
         """Mix the variables of points on different rims. Their means may stay on the rim."""
@@ -103,12 +109,12 @@ class Explorer:
             Z += rng.standard_normal(Z.shape) * 10 ** rng.uniform(-2.2, -1, (len(Z), 1))
             self.run.evaluator.points(np.clip(Z, variables.lower, variables.upper))
 
-    def _restart(self) -> None:
+    def _restart(self, count: int) -> None:
         """Descend from new places. Constraints make basins that no line through the front meets."""
         front, run = self.front, self.run
-        if front.affords(_RESTARTS):
-            starts = run.evaluator.points(latin_hypercube(run, _RESTARTS))
-            goal = Goal.weighted(run.rng.dirichlet(np.ones(front.m), _RESTARTS) + 0.03, 0.2)
+        if front.affords(count):
+            starts = run.evaluator.points(latin_hypercube(run, count))
+            goal = Goal.weighted(run.rng.dirichlet(np.ones(front.m), count) + 0.03, 0.2)
             descend(run, starts, goal, rough(run, max_iter=20), spare=front.spare)
 
     def follow_leads(self, gaps: Gaps, spacing: float) -> bool:

@@ -8,8 +8,6 @@ from ..._kernels.search.sqp.population import memory_width
 from ..run import Run
 from .dense import limited_pairs
 
-_HEAD = 2
-
 
 def blank_memory(run: Run, count: int, learn: bool = True) -> Floats:
     """Curvature for points that have none yet. If they will not `learn`, it is only a scale."""
@@ -18,7 +16,7 @@ def blank_memory(run: Run, count: int, learn: bool = True) -> Floats:
 
 def _width(run: Run, learn: bool = True) -> int:
     if run.findings.slopes is not None:
-        return _HEAD + run.evaluator.layout.size
+        return 1 + run.evaluator.layout.size
     return memory_width(run.evaluator.variables.n, limited_pairs(run), learn)
 
 

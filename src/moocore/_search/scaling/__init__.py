@@ -110,7 +110,10 @@ def _hints_at_misfit(run: Run, front: Points, widths: Floats, flat: Mask) -> boo
     if ends is not None and not tighten_constraints(run, ends, front):
         return True
     if run.sparse:
-        return misfits(variables.frame, frame_for(run, front, widths, ~flat, fine=False), False)
+        # Lengths by kind err on the long side, so only shorter ones are a hint.
+        frame = frame_for(run, front, widths, ~flat, fine=False)
+        shorter = frame.where(frame.scale < variables.scale, variables.frame)
+        return misfits(variables.frame, shorter, False)
     return not variables.boxed.all() and has_idle_variables(run, front, widths)
 
 

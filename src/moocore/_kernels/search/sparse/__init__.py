@@ -12,17 +12,21 @@ inequality's y, and [-cap, cap] for an equality's. Its *force* is sign (K v + c)
 A row whose y is held at 0 is inactive. One held at the cap is violated, at that price for each
 unit, so every program has a solution, and the multipliers are bounded even if rows are redundant.
 
-Two methods share one ordering and one pattern of the factor (`factor`, `program`):
+Three methods share one ordering and one pattern of the factor (`factor`, `program`):
 
 `exchanges`  guesses which entries are held, solves for the rest, and exchanges all that are wrong
              (Hintermüller, Ito and Kunisch, "The primal-dual active set strategy as a semismooth
              Newton method"). From a neighbour's guess this takes one factorisation or two, and
              the answer is exact. From a poor guess it may cycle.
+`pivots`     exchanges one entry at a time, along a path that cannot cycle. It suits linear programs
+             and limits on the states of a control problem, where exchanges do.
 `interior`   is Mehrotra's predictor and corrector ("On the implementation of a primal-dual interior
              point method"). It needs no guess, and runs only until it has a good one to offer.
 
-Both add a small multiple of the signs to K's diagonal. That makes it quasi-definite, so any order
+All add a small multiple of the signs to K's diagonal. That makes it quasi-definite, so any order
 of pivots serves (Vanderbei, "Symmetric quasidefinite matrices"), and refinement removes the error.
 If the factor has more negative pivots than there are rows, H curves downwards along a free
 direction. A multiple of I, the *damping*, is then added to H until it does not.
+
+`subproblem`, `stationarity` and `moves` do the arithmetic of the Newton steps around the programs.
 """

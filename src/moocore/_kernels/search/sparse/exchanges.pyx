@@ -3,13 +3,11 @@
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcmp, memcpy
 
-from ...common.vectors cimport add_scaled, dot, fill
+from ...common.vectors cimport add_scaled, fill
 from .program cimport REMEMBERED, Program
 
-# Errors that pass: in a variable or a row, and, in prices, in a force or a multiplier.
-cdef double OUTSIDE = 1e-11, WRONG_SIGN = 1e-7
-cdef double SOLVED = 1e-2  # of those errors, at which refinement ends
-cdef Py_ssize_t ROUGH_REFINEMENTS = 2  # enough to show that a working set is wrong
+cdef double SOLVED = 1  # of the errors that pass, at which refinement ends
+cdef Py_ssize_t ROUGH_REFINEMENTS = 1  # enough to show that a working set is wrong
 cdef double LONGEST_REFINEMENT = 1e5  # a direction that must be stretched more is singular
 cdef double TRUST = 1e3  # how much more a guess believes a small slack than a small multiplier
 
@@ -17,7 +15,7 @@ cdef double TRUST = 1e3  # how much more a guess believes a small slack than a s
 def guess(Program program not None):
     """Hold the variables, and free the multipliers, of the limits that the start nearly meets."""
     cdef Py_ssize_t i
-    cdef double below, above, force
+    cdef double below, above, force, error
     with nogil:
         program.find_forces(program.centre)
         for i in range(program.size):
@@ -25,34 +23,43 @@ def guess(Program program not None):
             above = program.upper[i] - program.centre[i]
             force = program.force[i]
             if program.sign[i] > 0:
-                force /= TRUST * program.price
-                program.side[i] = above <= max(-force, OUTSIDE)
-                if below <= max(force, OUTSIDE):
+                force, error = force / (TRUST * program.price), 1 / program.value_weight[i]
+                program.side[i] = above <= max(-force, error)
+                if below <= max(force, error):
                     program.side[i] = -1
             elif program.upper[i] == 0:
                 program.side[i] = -1
             else:
-                force = (force - OUTSIDE) * TRUST * program.price
+                force = (force - 1 / program.force_weight[i]) * TRUST * program.price
                 program.side[i] = -1 if program.lower[i] == 0 and below < force else 0
 
 
-def exchange(Program program not None, Py_ssize_t most):
-    """At most so many working sets, fewer if they do not improve. Returns whether one was right,
-    and how far the first moved a variable."""
-    cdef Py_ssize_t i, turn, changes = 1, before = 2 * program.size
+def attempt(Program program not None):
+    """Solve the working set. Returns how many entries are wrong, or -1 if it has no solution, and
+    how far a variable has moved."""
+    cdef Py_ssize_t i, wrong = -1
     cdef double moved = 0
     with nogil:
-        for turn in range(most):
-            if not solve_working_set(program):
-                break
-            for i in range(program.size if turn == 0 else 0):
+        if solve_working_set(program):
+            wrong = count_wrong(program, False)
+            for i in range(program.size if wrong else 0):
                 if program.sign[i] > 0:
                     moved = max(moved, fabs(program.v[i] - program.centre[i]))
-            changes = count_wrong(program, True)
-            if changes == 0 or changes > before:
+    return wrong, moved
+
+
+def exchange(Program program not None, Py_ssize_t wrong, Py_ssize_t most):
+    """After an attempt, at most so many more, while they improve. Returns whether one was right."""
+    cdef Py_ssize_t _, before
+    with nogil:
+        for _ in range(most):
+            before = count_wrong(program, True)
+            if not solve_working_set(program):
                 break
-            before = changes
-    return changes == 0, moved
+            wrong = count_wrong(program, False)
+            if wrong == 0 or wrong >= before:
+                break
+    return wrong == 0
 
 
 cdef int solve_working_set(Program program) except -1 nogil:
@@ -64,9 +71,7 @@ cdef int solve_working_set(Program program) except -1 nogil:
         memcpy(program.factored, program.side, n)
         program.current = True
     for i in range(n):
-        v[i] = program.centre[i]
-        if program.side[i]:
-            v[i] = program.lower[i] if program.side[i] < 0 else program.upper[i]
+        v[i] = program.bound(i) if program.side[i] else program.centre[i]
     return refine(program)
 
 
@@ -75,42 +80,38 @@ cdef bint refine(Program program) noexcept nogil:
     "Variational iterative methods for nonsymmetric systems of linear equations"). The factor's
     shift hides a few weak directions, along which plain refinement would creep."""
     cdef Py_ssize_t i, j, k, n = program.size
-    cdef double* residual = program.step
     cdef double* direction
     cdef double* change
-    cdef double* allowed = program.shift
-    cdef double error, share, length
+    cdef double* weights = program.shift
+    cdef double share, length
     cdef double[REMEMBERED] lengths
+    cdef bint solved
     program.find_forces(program.v)
     for i in range(n):
-        allowed[i] = 0.0 if program.side[i] else 1 / allowed_force(program, i)
-        residual[i] = program.force[i] * allowed[i]
+        weights[i] = (program.side[i] == 0) * program.force_weight[i]
     for k in range(REMEMBERED):
-        error = dot(residual, residual, n)
-        if not error < INFINITY:
-            return False
-        if error <= SOLVED**2 * n or (k == ROUGH_REFINEMENTS and count_wrong(program, False)):
-            break
         direction, change = program.history + 2 * k * n, program.history + (2 * k + 1) * n
+        solved = True
         for i in range(n):
             direction[i] = -program.sign[i] * program.force[i]
+            solved &= fabs(program.force[i]) * weights[i] <= SOLVED
+        if solved or (k == ROUGH_REFINEMENTS and count_wrong(program, False)):
+            break
         program.factor.solve(direction)
         fill(change, 0, n)
         program.add_forces(direction, change)
         for j in range(k):
-            share = weighted_dot(change, program.history + (2 * j + 1) * n, allowed, n) / lengths[j]
+            share = weighted_dot(change, program.history + (2 * j + 1) * n, weights, n) / lengths[j]
             add_scaled(direction, -share, program.history + 2 * j * n, 2 * n)
-        length = lengths[k] = weighted_dot(change, change, allowed, n)
-        if not length > 0:
-            break
+        length = lengths[k] = weighted_dot(change, change, weights, n)
+        if not length < INFINITY:
+            return False
         # The first step is the regularised solution, which shows what to exchange if K is singular.
-        share = -weighted_dot(program.force, change, allowed, n) / length if k else 1.0
+        share = -weighted_dot(program.force, change, weights, n) / length if k else 1.0
         if not fabs(share) < LONGEST_REFINEMENT:
             break
-        for i in range(n):
-            program.v[i] += share * direction[i]
-            program.force[i] += share * change[i]
-            residual[i] = program.force[i] * allowed[i]
+        add_scaled(program.v, share, direction, n)
+        add_scaled(program.force, share, change, n)
     return True
 
 
@@ -118,29 +119,23 @@ cdef inline double weighted_dot(
     const double* x, const double* y, const double* weights, Py_ssize_t n
 ) noexcept nogil:
     cdef Py_ssize_t i
-    cdef double[4] sums = [0, 0, 0, 0]
-    for i in range(n):
-        sums[i & 3] += x[i] * y[i] * weights[i] * weights[i]
-    return (sums[0] + sums[1]) + (sums[2] + sums[3])
-
-
-cdef inline double allowed_force(Program program, Py_ssize_t i) noexcept nogil:
-    return WRONG_SIGN * program.price if program.sign[i] > 0 else OUTSIDE
+    cdef double even = 0, odd = x[n - 1] * y[n - 1] * weights[n - 1] * weights[n - 1] * (n & 1)
+    for i in range(0, n - 1, 2):
+        even += x[i] * y[i] * (weights[i] * weights[i])
+        odd += x[i + 1] * y[i + 1] * (weights[i + 1] * weights[i + 1])
+    return even + odd
 
 
 cdef Py_ssize_t count_wrong(Program program, bint exchanging) noexcept nogil:
     cdef Py_ssize_t i, changes = 0
-    cdef double allowed
     cdef signed char side
     for i in range(program.size):
         side = program.side[i]
         if side == 0:
-            allowed = OUTSIDE if program.sign[i] > 0 else WRONG_SIGN * program.price
-            side = (program.v[i] > program.upper[i] + allowed) - (
-                program.v[i] < program.lower[i] - allowed
-            )
+            side = (program.v[i] - program.upper[i]) * program.value_weight[i] > 1
+            side -= (program.lower[i] - program.v[i]) * program.value_weight[i] > 1
         elif program.lower[i] < program.upper[i]:
-            side *= side * program.force[i] <= allowed_force(program, i)
+            side *= side * program.force[i] * program.force_weight[i] <= 1
         changes += side != program.side[i]
         if exchanging:
             program.side[i] = side

@@ -15,6 +15,10 @@ cdef class Factor:
     # The lower triangle of K by columns, each with its diagonal first.
     cdef const Py_ssize_t* pointers
     cdef const Py_ssize_t* indices
+    # The same by rows: where each ends, and the column and place in K of each term.
+    cdef const Py_ssize_t* row_ends
+    cdef const Py_ssize_t* row_columns
+    cdef const Py_ssize_t* row_slots
     # Column j of L is L[starts[j]:starts[j + 1]], and its rows begin at rows[row_starts[j]].
     cdef Py_ssize_t* starts
     cdef Py_ssize_t* row_starts

@@ -41,7 +41,12 @@ cdef class Factor:
         self.size, self.poll, self.arrays = n, poll, [pointers, indices]
         by_row = np.argsort(indices, kind="stable")
         ends = np.cumsum(np.bincount(indices, minlength=n), dtype=np.intp)
-        analyse(self, ends, columns[by_row], check_entries)
+        columns = columns[by_row]
+        self.arrays += [ends, columns, by_row]
+        self.row_ends = checked_indices(ends, n, len(indices) + 1)
+        self.row_columns = checked_indices(columns, len(indices), n)
+        self.row_slots = checked_indices(by_row, len(indices), len(indices))
+        analyse(self, ends, columns, check_entries)
 
     cdef void* reserve(self, Py_ssize_t count, Py_ssize_t width) except NULL:
         self.arrays.append(np.zeros((count + 1) * width, np.uint8))

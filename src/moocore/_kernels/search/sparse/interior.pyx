@@ -45,7 +45,7 @@ cdef class Path:
     cdef Py_ssize_t count, restarts
     cdef double distance, pressure
     cdef readonly Py_ssize_t steps
-    cdef readonly double mu
+    cdef double mu
     cdef double* v
     cdef double* barrier
     cdef signed char* fixed
@@ -66,8 +66,13 @@ cdef class Path:
             self.fixed[i] = program.lower[i] == program.upper[i]
         start(self, program, distance, distance * program.price)
 
-    def follow(self, Py_ssize_t unsure):
-        """Step until no more than `unsure` entries change sides in a step."""
+    @property
+    def gap(self):
+        """The mean product of slack and pressure, in prices."""
+        return self.mu / self.program.price
+
+    def follow(self, double gap):
+        """Step until the gap is as small."""
         cdef Program program = self.program
         cdef Progress progress = FAILED
         cdef double length
@@ -77,12 +82,10 @@ cdef class Path:
                 length = take_step(self, program)
                 if not length > 0:
                     break
-                if new_guess(self, program) <= unsure and length > LONG_STEP:
-                    progress = GUESSED
-                if self.mu < LEAST_GAP * program.price and length > LONG_STEP:
-                    progress = ENDED
-                if progress != FAILED:
+                if self.mu < gap * program.price and length > LONG_STEP:
+                    progress = ENDED if self.mu < LEAST_GAP * program.price else GUESSED
                     break
+            new_guess(self, program)
         self.offer()
         return progress
 
@@ -113,7 +116,7 @@ cdef void start(Path path, Program program, double distance, double pressure) no
             side.entry, side.inward = i, 1 - 2 * k
             side.bound = program.upper[i] if k else program.lower[i]
             side.s = max(side.inward * (path.v[i] - side.bound), least)
-            side.z = path.mu / side.s
+            side.z, side.ds, side.dz = path.mu / side.s, 0, 0
             if side.s == least:
                 side.z = max(side.z, side.inward * program.force[i])
             path.count += side.s < INFINITY
@@ -204,18 +207,12 @@ cdef double find_direction(Path path, Program program) noexcept nogil:
     return 1 / fastest if fastest > 0 else INFINITY
 
 
-cdef Py_ssize_t new_guess(Path path, Program program) noexcept nogil:
-    """Returns how many entries have changed sides."""
-    cdef signed char* sides = program.side
-    cdef Py_ssize_t i, k, changes = 0
+cdef void new_guess(Path path, Program program) noexcept nogil:
+    cdef Py_ssize_t i, k
     cdef Side* side
     for i in range(program.size):
-        sides[i] = -path.fixed[i]
+        path.guess[i] = -path.fixed[i]
     for k in range(path.count):
         side = path.sides + k
         if side.ds * side.z < side.dz * side.s and side.ds < -0.5 * side.s:
-            sides[side.entry] = <signed char>-side.inward
-    for i in range(program.size):
-        changes += sides[i] != path.guess[i]
-        path.guess[i] = sides[i]
-    return changes
+            path.guess[side.entry] = <signed char>-side.inward

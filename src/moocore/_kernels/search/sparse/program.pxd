@@ -11,6 +11,7 @@ cdef class Program:
     cdef public double damping
     cdef public double last_damping  # the latest that was needed, from which the next is sought
     cdef double price  # a typical force on a variable, and a typical multiplier
+    cdef double concavity  # with more damping, H is convex
     cdef double weight  # of the objective
     cdef Py_ssize_t terms
     cdef const Py_ssize_t* order
@@ -23,6 +24,8 @@ cdef class Program:
     cdef double* unit
     cdef double* sign
     cdef double* damped  # 1 where the damping applies
+    cdef double* value_weight  # 1 over the error that passes in v
+    cdef double* force_weight
     cdef double* centre  # from which a working set is solved
     cdef double* v
     cdef double* force
@@ -35,3 +38,5 @@ cdef class Program:
     cdef void find_forces(self, const double* v) noexcept nogil
     cdef void add_forces(self, const double* v, double* force) noexcept nogil
     cdef int factorise(self, const double* barrier, const signed char* held) except -1 nogil
+    cdef void add_column(self, Py_ssize_t j, double factor, double* x) noexcept nogil
+    cdef double bound(self, Py_ssize_t i) noexcept nogil

@@ -1,20 +1,31 @@
-"""The sparse local solver: Newton's method on one point at a time."""
+"""The sparse local solver: Newton's method on one point at a time.
+
+A step d solves the point's subproblem with its values made linear, plus d.H d / 2, where H is the
+Hessian of the Lagrangian (`hessian`). That is a sparse quadratic program (`steps`, `qp`). A search
+along d lowers the objective plus a penalty on each violation (`search`). Where H curves downwards
+or a step proves too long, a multiple of I damps the next (`newton`).
+
+Neighbours on a front share nearly everything. All points use one ordering and one pattern of the
+factor. Each inherits its parents' multipliers, as its `memory`, and starts from the working set of
+the point before it. So a predicted point usually takes one step, and the multipliers of that step
+prove it stationary.
+"""
 
 import numpy as np
 
 from ...._arrays import Floats, Indices
+from ...._evaluation.evaluator import FEASIBLE
+from ...._evaluation.model import Layout
 from ...._evaluation.points import Points
+from ...._kernels.search.sparse.stationarity import Gauge, scaled_slopes
+from ...._kernels.search.sparse.subproblem import Subproblem
 from ...goals import Goal
 from ...run import Run
 from ..settings import Settings
 from .hessian import Curvature
-from .newton import Descent
+from .newton import LAST_CAP, Descent
 from .solver import Solver
-from .stationarity import Gauge, objective_slopes
-from .subproblem import Subproblem
-
-_SIGMA, _KNOWN, _MULTIPLIERS = range(3)  # places in a row of memory
-_CAP = 1e9  # of a multiplier
+from .steps import Linearisation
 
 
 def iterate(
@@ -27,33 +38,28 @@ def iterate(
     *,
     central: bool,
 ) -> Indices | None:
-    """Returns the rows that stalled, or None if the spare evaluations were reached."""
+    """Returns the rows that stalled, or None if the spare evaluations were reached.
+
+    A row of `memory` is a scale for the curvature, and then the multipliers.
+    """
     evaluator, solver, stalled = run.evaluator, _solver(run), []
     cost = solver.slopes.cost(central) + solver.hessian.cost() + 1
     for row in np.flatnonzero(points.finite).tolist():
         point, kept = points[row : row + 1], memory[row]
         point.stationarity[:] = np.inf
-        subproblem = Subproblem(evaluator.layout, goal, row)
+        subproblem = _subproblem(evaluator.layout, goal, row)
         descent = Descent(
-            run,
-            solver,
-            point,
-            subproblem,
-            settings,
-            goal.reach[row],
-            kept[_SIGMA],
-            kept[_MULTIPLIERS:],
+            run, solver, point, subproblem, settings, goal.reach[row], kept[0], kept[1:]
         )
         try:
             for _ in range(settings.max_iter + 1):
                 if spare is not None and evaluator.remaining - spare < cost:
                     return None
-                going = descent.advance(central)
-                if not going:
+                if not descent.advance(central):
                     break
                 run.end_round()
         finally:
-            kept[_KNOWN], kept[_MULTIPLIERS:] = 1, descent.multipliers
+            kept[1:] = descent.multipliers
             if point.stationarity[0] < np.inf:
                 evaluator.history.add_examined(point[np.arange(1)])
         if settings.tol < point.stationarity[0] < np.inf and descent.iterations < settings.max_iter:
@@ -64,23 +70,33 @@ def iterate(
 def residuals(run: Run, points: Points, weights: Floats) -> Floats:
     evaluator, solver = run.evaluator, _solver(run)
     layout, goal, found = evaluator.layout, Goal.weighted(weights), np.full(len(points), np.inf)
-    slopes = solver.slopes.at(points.Z, points.V, run.central)
-    pattern = solver.slopes.pattern
-    for row in np.flatnonzero(np.isfinite(slopes).all(axis=1)).tolist():
-        z, f = points.Z[row], points.V[row, : layout.size] / evaluator.sizes
-        J, subproblem = slopes[row] / evaluator.sizes[pattern.rows], Subproblem(layout, goal, row)
-        gradient = np.einsum("k,kn->n", weights[row], objective_slopes(pattern, J, layout.m))
-        gauge, rows = Gauge(evaluator.variables, z, gradient[None]), subproblem.inequalities
-        metric = Curvature(np.zeros(len(solver.hessian.places[0])), gauge.norms / gauge.widths**2)
-        f[layout.m :] = np.where(
-            subproblem.least[layout.m :] < 0, 0.0, np.minimum(f[layout.m :], 0)
-        )
-        start = subproblem.adopted(np.zeros(layout.size))
-        step = solver.steps.solve(subproblem, z, f, J, start, metric, 0.0, _CAP, False)[0]
-        if step is not None:
-            y = step.multipliers
-            found[row] = gauge.measure(np.ones(1), pattern.combined(J, y), y[rows], f[rows])[0]
+    for row, slopes in enumerate(solver.slopes.at(points.Z, points.V, run.central)):
+        scaled = scaled_slopes(solver.slopes.pattern, slopes, 1 / evaluator.sizes, layout.m)
+        if scaled is not None:
+            f = points.V[row, : layout.size] / evaluator.sizes
+            f[layout.m :], f[layout.m + layout.p :] = np.minimum(f[layout.m :], 0), 0
+            here = Linearisation(points.Z[row], f, *scaled)
+            found[row] = _steepest_step(run, _subproblem(layout, goal, row), here)
     return found
+
+
+def _steepest_step(run: Run, subproblem: Subproblem, here: Linearisation) -> float:
+    """Its length, from a point that is taken to be feasible."""
+    solver, variables = _solver(run), run.evaluator.variables
+    slopes = np.einsum("k,kn->n", subproblem.w, here.objectives)
+    gauge = Gauge(slopes[None], here.z, variables.lower, variables.upper)
+    metric = Curvature(np.zeros(len(solver.hessian.places[0])), gauge.norms / gauge.widths**2)
+    solver.steps.load(subproblem, here, subproblem.adopted(0 * here.f), metric, LAST_CAP)
+    step = solver.steps.solve(0.0, again=False)[0]
+    if step is None:
+        return np.inf
+    gradient = solver.slopes.pattern.combined(here.J, step.multipliers)
+    return gauge.measure(np.ones(1), gradient, subproblem.slack(here.f, step.multipliers))[0]
+
+
+def _subproblem(layout: Layout, goal: Goal, row: int) -> Subproblem:
+    roles, w, a, r = goal.roles[row], goal.w[row], goal.a[row], goal.r[row]
+    return Subproblem(roles, w, a, r, layout.p, layout.size, FEASIBLE)
 
 
 def _solver(run: Run) -> Solver:

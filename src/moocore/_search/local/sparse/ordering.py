@@ -16,12 +16,14 @@ def analysed(
     rows: Indices,
     columns: Indices,
     size: int,
+    last: slice,
     poll: Callable[[], None],
     check_entries: Callable[[int], None],
 ) -> tuple[Factor, Indices, Indices]:
     """A factor for symmetric matrices with terms at these places, the order of its pivots, and the
-    slot of each term."""
+    slot of each term. The entries `last` have no diagonal, so they follow their rows."""
     order = minimum_degree(rows, columns, size)
+    order = order[np.argsort((order >= last.start) & (order < last.stop), kind="stable")]
     rank = np.empty(size, np.intp)
     rank[order] = np.arange(size)
     i, j = rank[rows], rank[columns]

@@ -11,20 +11,38 @@ from numpy.typing import NDArray
 
 from ...._arrays import Floats, Indices
 from ...._evaluation.sparse.slopes import SparseSlopes
+from ...._kernels.search.sparse.moves import extent, longest, total_change
+from ...._kernels.search.sparse.subproblem import Subproblem
 from ...run import Run
 from .hessian import Curvature, Hessian
 from .qp import Answer, SparseQP
 from .secants import PAIRS
-from .subproblem import Subproblem
 
+_NEAR = 0.04  # in the objectives: the last program's working set beats a guess from this far
+_MARGIN = 4e-10  # aim this far inside an objective's limit, which must hold exactly
 _FLOATS_PER_ENTRY = 3  # of the factor, with its rows and its list of updates
+
+
+class Linearisation(NamedTuple):
+    """The scaled values at z, their slopes, and those of the objectives as a table."""
+
+    z: Floats
+    f: Floats
+    J: Floats
+    objectives: Floats
 
 
 class Step(NamedTuple):
     d: Floats
     multipliers: Floats  # of each scaled value in the Lagrangian
-    sides: NDArray[np.int8]  # -1 or 1 where d ends exactly on a bound
+    sides: NDArray[np.int8] | None  # -1 or 1 where d ends exactly on a bound
     capped: bool  # whether the linearised limits contradict each other
+
+
+class _Solved(NamedTuple):
+    z: Floats
+    multipliers: Floats
+    objectives: Floats  # where the step began
 
 
 class Steps:
@@ -38,58 +56,81 @@ class Steps:
         self._patterns: tuple[Any, Any] = None, None
         self._primal = self._n + 1 + self._extra
         self._rows = slice(self._primal, self._primal + run.evaluator.layout.size)
-        self._last: tuple[Subproblem, Floats] | None = None
+        self._c, self._start = np.zeros((2, self._rows.stop + self._extra))
+        self._lower, self._upper = np.outer([-np.inf, np.inf], np.ones(len(self._c)))
+        self._lengths, self._weights = np.ones(self._primal), np.empty(0)
+        self._last: _Solved | None = None
 
-    def solve(
+    def load(
         self,
         subproblem: Subproblem,
-        z: Floats,
-        f: Floats,
-        J: Floats,
+        here: Linearisation,
         multipliers: Floats,
         curvature: Curvature,
-        damping: float,
         cap: float,
-        same_sides: bool,
-    ) -> tuple[Step | None, float]:
-        """The step from z, whose scaled values and slopes are f and J, and the damping that it
-        took, in units of a typical slope."""
+    ) -> None:
+        """`multipliers` are a guess, and `cap` bounds them."""
         self._analyse()
         n, rows, variables = self._n, self._rows, self._evaluator.variables
-        pattern, m = self._slopes.pattern, len(subproblem.w)
-        size = _objective_size(pattern, J, multipliers[:m], curvature, self._on_diagonal)
-        c, lower, upper, start = np.zeros((4, rows.stop + self._extra))
-        weights = np.zeros(len(f))
-        weights[:m] = subproblem.w
-        c[:n], c[n] = pattern.combined(J, weights), size
-        c[rows], start[rows] = subproblem.row_values(f), multipliers - weights
-        lower[:n], upper[:n] = variables.lower - z, variables.upper - z
-        lower[n + 1 :], upper[n + 1 :] = -np.inf, np.inf
-        lower[rows], upper[rows] = subproblem.least, subproblem.most
-        if subproblem.has_level:
-            lower[n], upper[n] = -np.inf, np.inf
-        terms = [curvature.terms, curvature.diagonal, J, -size * subproblem.r]
+        c, lower, upper = self._c, self._lower, self._upper
+        self._here, self._weights, m = here, subproblem.w, len(subproblem.w)
+        size = self._measure(here, multipliers[:m], curvature)
+        c[:n], c[n] = np.einsum("k,kn->n", subproblem.w, here.objectives), size
+        subproblem.write_rows(here.f, c[rows], lower[rows], upper[rows])
+        for row in self._evaluator.layout.limit_rows:
+            c[rows.start + row] += _MARGIN
+        np.subtract(variables.lower, here.z, lower[:n])
+        np.subtract(variables.upper, here.z, upper[:n])
+        lower[n], upper[n] = (-np.inf, np.inf) if subproblem.has_level else (0, 0)
+        self._write_multipliers(self._start, multipliers)
+        terms = [curvature.terms, curvature.diagonal, here.J, -size * subproblem.r]
         if self._extra:
             terms += self._secant_terms(curvature, terms)
-        program = self.qp.program
-        program.load(np.concatenate(terms), c, lower, upper, start, 1 / size, cap)
-        self._last = subproblem, c
-        return self._step(self.qp.solve(damping / n, same_sides=same_sides)), program.damping * n
+        self.qp.program.load(np.concatenate(terms), c, lower, upper, self._lengths, 1 / size, cap)
+
+    def solve(self, damping: float, again: bool) -> tuple[Step | None, float]:
+        """The step, and the damping that it took, in units of a typical slope. `again` says that
+        the last step was this point's too."""
+        n, here, last, warm = self._n, self._here, self._last, None
+        objectives = here.f[: len(self._weights)]
+        if last is not None and (again or longest(last.objectives - objectives) <= _NEAR):
+            warm = self._start.copy()
+            np.subtract(last.z, here.z, warm[:n])
+            self._write_multipliers(warm, last.multipliers)
+        step = self._step(self.qp.solve(damping / n, self._start, warm))
+        self._last = step and _Solved(here.z + step.d, step.multipliers, objectives)
+        return step, self.qp.program.damping * n
 
     def corrected(self, shift: Floats) -> Step | None:
         """The last step again, with `shift` added to the values."""
-        assert self._last is not None
-        c = self._last[1].copy()
+        c = self._c.copy()
         c[self._rows] += shift
         return self._step(self.qp.solve_again(c))
 
+    def _measure(self, here: Linearisation, weights: Floats, curvature: Curvature) -> float:
+        """Set the variables' lengths, and return how much the objective changes over them. Near a
+        minimum only its curvature tells."""
+        variables, lengths = self._evaluator.variables, self._lengths[: self._n]
+        lengths[:] = extent(here.z, variables.sample_lower, variables.sample_upper)
+        if lengths[0] > 1:
+            np.clip(variables.upper - variables.lower, 1, lengths[0], out=lengths)
+        size = total_change(here.objectives, weights, lengths)
+        if size < 1:
+            bends = curvature.terms[self._on_diagonal], curvature.diagonal
+            size = max(size, min(sum(np.abs(bend).sum() for bend in bends), 1.0))
+        return size if size > 1e-200 else 1.0
+
+    def _write_multipliers(self, v: Floats, multipliers: Floats) -> None:
+        """The program's leave out the objectives' weights."""
+        v[self._rows] = multipliers
+        v[self._rows][: len(self._weights)] -= self._weights
+
     def _step(self, answer: Answer | None) -> Step | None:
-        if answer is None or not np.isfinite(answer.v).all():
+        if answer is None:
             return None
-        assert self._last is not None
-        w, multipliers = self._last[0].w, answer.v[self._rows]
-        multipliers[: len(w)] += w
-        sides = answer.sides[: self._n] * np.int8(answer.exact)
+        multipliers = answer.v[self._rows]
+        multipliers[: len(self._weights)] += self._weights
+        sides = answer.sides[: self._n] if answer.exact else None
         return Step(answer.v[: self._n], multipliers, sides, answer.capped)
 
     def _secant_terms(self, curvature: Curvature, terms: list[Floats]) -> list[Floats]:
@@ -122,14 +163,3 @@ class Steps:
         counts = n, self._primal, rows.stop + self._extra
         self.qp = SparseQP((first, second), counts, evaluator.check_deadline, check)
         self._patterns, self._on_diagonal = (pattern, places), np.flatnonzero(np.equal(*places))
-
-
-def _objective_size(
-    pattern: Any, J: Floats, weights: Floats, curvature: Curvature, on_diagonal: Indices
-) -> float:
-    """How much the objective changes over the frame. Near a minimum only its curvature tells."""
-    end = pattern.pointers[len(weights)]
-    slope = np.abs(J[:end] * weights[pattern.rows[:end]]).sum()
-    bend = np.abs(curvature.terms[on_diagonal]).sum() + np.abs(curvature.diagonal).sum()
-    size = float(max(slope, min(bend, 1.0)))
-    return size if size > 1e-200 else 1.0
