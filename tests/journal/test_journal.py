@@ -219,7 +219,7 @@ def test_fingerprints_survive_awkward_objects():
     [
         (b"x1,x2\n", "not a moocore journal"),
         (bytes(100), "not a moocore journal"),
-        (b"moocore journal\n\2\0\0\0", "version 2"),
+        (b"moocore journal\n\3\0\0\0", "version 3"),
     ],
 )
 def test_other_files_are_refused_untouched(path, text, message):

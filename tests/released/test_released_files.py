@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+import ring
 from record_release import SAMPLES, public_objects
 from two_bowls import Spy, assert_identical, assert_on_pareto_set, bowls, bowls_jacobian, solve
 
@@ -34,6 +35,29 @@ def test_a_journal_opens_and_resumes(tmp_path):
     assert [0.5, -1.0] not in fun.X.tolist()
 
 
+def test_a_journal_with_sparse_matrices_made_dense_opens_and_resumes(tmp_path):
+    sample, path = SAMPLES / "version1-sparse.journal", tmp_path / "run.journal"
+    slopes = moocore.read_journal(sample, jacobians=True)
+    expected = [ring.circles_jacobian(x).toarray() for x in slopes["X"]]
+    assert len(expected) == 2 and np.array_equal(slopes["G"], expected)
+    path.write_bytes(sample.read_bytes())
+    fun = Spy(ring.pair)
+    ring.assert_whole_front(ring.solve(**ring.as_recorded() | {"fun": fun}, journal=path))
+    assert [0.5] * ring.N not in fun.X.tolist()
+
+
+def test_a_journal_of_version_2_opens_and_resumes(tmp_path):
+    sample, path = SAMPLES / "version2.journal", tmp_path / "run.journal"
+    values, slopes = (moocore.read_journal(sample, jacobians=flag) for flag in (False, True))
+    assert values["X"].shape == (52, 2) and slopes["X"].shape == (30, 2)
+    np.testing.assert_allclose(values["F"], bowls(values["X"]))
+    np.testing.assert_allclose(slopes["F"], bowls_jacobian(slopes["X"]))
+    path.write_bytes(sample.read_bytes())
+    fun, derivatives = Spy(), {"jac": bowls_jacobian, "hess": ring.bowls_hessian}
+    assert solve(fun, [0.5, -1.0], **derivatives, journal=path, seed=None).success
+    assert [0.5, -1.0] not in fun.X.tolist()
+
+
 def test_a_pickled_result_has_every_field_and_can_be_used(pickled, tmp_path):
     result, fields = pickled["result"]
     assert type(result) is moocore.Result
@@ -48,6 +72,7 @@ def test_a_pickled_problem_has_every_field_and_is_solved(pickled):
     problem, fields = pickled["problem"]
     assert type(problem) is moocore.Problem
     np.testing.assert_equal({name: getattr(problem, name) for name in fields}, fields)
+    assert problem.hess is None and "hess=None" in repr(problem)
     result = moocore.minimize(problem, n_points=8, seed=0)
     assert result.success and result.variable_names == ("u", "v")
     assert_on_pareto_set(result.X)

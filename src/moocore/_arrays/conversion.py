@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from . import Floats, Mask
+from .sparse import checked
 
 _NUMBERS = frozenset({float, int, complex, np.float64, np.float32, np.int64, np.complex128})
 
@@ -42,7 +43,7 @@ def as_array(value: Any, *, squeeze: bool = True) -> np.ndarray:
         raise TypeError("a set has no order; use a list")
     if isinstance(value, (Iterator, ValuesView)):
         return as_array(list(value), squeeze=squeeze)
-    array = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
+    array = np.asarray(checked(value).toarray() if hasattr(value, "toarray") else value)
     if is_masked(value):
         kept = array if array.dtype.kind in "fiuc" else array.astype(object)
         array = np.where(np.ma.getmaskarray(value), np.nan, kept)

@@ -52,12 +52,22 @@ def split_pair(result: Any) -> tuple[Any, ...]:
     return split_keys(result[0]) + split_keys(result[1])
 
 
-def split_light_pair(result: Any) -> tuple[Any, ...]:
+def split_light_pair(vectorized: bool, result: Any) -> tuple[Any, ...]:
     """Without large sparse Jacobians of G and H, which would not fit in a row of values."""
     parts = split_pair(result)
-    if any(is_sparse(part) and math.prod(part.shape) >= LARGE_MATRIX for part in parts[4:]):
-        return *parts[:4], ABSENT, ABSENT
-    return parts
+    if not (_is_heavy(parts[4], vectorized) or _is_heavy(parts[5], vectorized)):
+        return parts
+    for key, values, slopes in zip("GH", parts[1:3], parts[4:], strict=True):
+        if values is ABSENT and _is_heavy(slopes, vectorized):
+            raise OutputError(f"fun returns a Jacobian of {key!r} but no values; return both")
+    return *parts[:4], ABSENT, ABSENT
+
+
+def _is_heavy(part: Any, batch: bool) -> bool:
+    """The answer must not depend on how many points a batch has."""
+    if batch and isinstance(part, list | tuple):
+        return any(_is_heavy(matrix, False) for matrix in part)
+    return is_sparse(part) and math.prod(part.shape[batch:]) >= LARGE_MATRIX
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,11 @@ def relative_step(noise: float, central: bool) -> float:
     return float(noise ** (1 / 3) if central else noise**0.5)
 
 
+def batch_size(n: int) -> int:
+    """The most moved points of n variables to evaluate at once."""
+    return max(_BATCH_FLOATS // n, _BATCH_POINTS)
+
+
 def central_slopes(secants: Floats, steps: Floats) -> Floats:
     """The slope at the point of the parabola through two moves; a secant if one of them failed."""
     parabola = (secants[0] * steps[1] - secants[1] * steps[0]) / (steps[1] - steps[0])
@@ -48,6 +53,10 @@ class Differences:
     def cost(self, central: bool) -> int:
         """Evaluations per entry of a gradient."""
         return 2 if self.scheme == "3-point" or (self.scheme is None and central) else 1
+
+    def within(self, variables: Variables) -> "Differences":
+        """The same differences, in only some of the variables."""
+        return Differences(self.task, self.route, self.scheme, variables, self._run)
 
     def fill(
         self, J: Floats, X: Floats, V: Floats, wanted: Mask | None, noise: float, central: bool
@@ -79,7 +88,7 @@ class Differences:
     def _moved_values(
         self, X: np.ndarray, points: np.ndarray, columns: np.ndarray, targets: np.ndarray
     ) -> Floats:
-        size = max(_BATCH_FLOATS // X.shape[1], _BATCH_POINTS)
+        size = batch_size(X.shape[1])
         if len(points) > size:
             parts = (slice(start, start + size) for start in range(0, len(points), size))
             return np.concatenate(

@@ -129,6 +129,7 @@ class Evaluator:
         `central` chooses the differences that the user has left to us.
         """
         layout, variables = self.layout, self.variables
+        self.check_size(layout.size, 0, 2 * len(Z) * layout.size * variables.n)
         J = np.zeros((len(Z), layout.size, variables.n))
         if J.size == 0:
             return J
@@ -288,11 +289,11 @@ class Evaluator:
             if constraint is None or constraint.sparsity is None:
                 groups.setdefault(model.schemes[call], []).append(call)
             else:
-                plain = self._differences_of([call], rows, model.schemes[call])
+                plain = self.differences_of([call], rows, model.schemes[call])
                 plan.append(GroupedDifferences(plain, constraint))
-        return plan + [self._differences_of(calls, rows, key) for key, calls in groups.items()]
+        return plan + [self.differences_of(calls, rows, key) for key, calls in groups.items()]
 
-    def _differences_of(self, calls: list[int], rows: Indices, scheme: str | None) -> Differences:
+    def differences_of(self, calls: list[int], rows: Indices, scheme: str | None) -> Differences:
         task = whole = self.model.values
         if len(calls) < len(whole.calls):
             assert whole.shapes is not None
@@ -309,7 +310,7 @@ class Evaluator:
         if undefined.any():
             rows = np.flatnonzero(undefined.any(axis=(0, 2)))
             secants = np.zeros_like(J)
-            differences = self._differences_of(self.layout.calls_behind(rows), rows, "2-point")
+            differences = self.differences_of(self.layout.calls_behind(rows), rows, "2-point")
             wanted = np.asarray(undefined.any(axis=1))
             differences.fill(secants, X, V, wanted, self.relative_noise, False)
             np.copyto(J, secants, where=undefined)

@@ -47,6 +47,14 @@ class Constraint:
     hess: Callable[..., Any] | None = None
     sparsity: Matrix | None = None
 
+    def check_columns(self, n: int) -> None:
+        for field, matrix in ("A", self.matrix), ("finite_diff_jac_sparsity", self.sparsity):
+            if matrix is not None and matrix.shape[1] != n:
+                raise ValueError(
+                    f"{self.name}.{field} has {matrix.shape[1]} columns; "
+                    f"it needs one for each of the {n} variables"
+                )
+
     def limits(self, rows: int) -> tuple[Floats, Floats]:
         if self.lower.size not in (1, rows):
             raise ValueError(

@@ -8,7 +8,7 @@ import numpy as np
 from .._arrays import Floats, Indices, Mask
 from .._kernels.evaluation.differences import plan_moves
 from .._kernels.evaluation.entries import Rows, greedy_colours
-from .differences import COMPLEX_STEP, Differences, central_slopes, relative_step
+from .differences import COMPLEX_STEP, Differences, batch_size, central_slopes, relative_step
 from .functions import Constraint
 
 
@@ -73,8 +73,14 @@ class GroupedDifferences(Differences):
 
     def _moved(self, X: np.ndarray, targets: np.ndarray) -> Floats:
         """The signed value behind each place, with the variables of its colour at `targets`."""
-        count = int(self._colours.max()) + 1
-        batch = np.repeat(X[:, None], count, axis=1)
-        batch[:, self._colours, self._variables.free] = targets
-        values = self._run(self.task, batch.reshape(-1, X.shape[1])).reshape(len(X), count, -1)
-        return np.asarray(values[:, self._colours[self.columns], self._sources] * self._sign)
+        count, span = int(self._colours.max()) + 1, max(batch_size(X.shape[1]) // len(X), 1)
+        found, of_places = np.empty((len(X), len(self.rows))), self._colours[self.columns]
+        for first in range(0, count, span):
+            moving = (first <= self._colours) & (self._colours < first + span)
+            batch = np.repeat(X[:, None], min(span, count - first), axis=1)
+            moved = self._variables.free[moving]
+            batch[:, self._colours[moving] - first, moved] = targets[:, moving]
+            values = self._run(self.task, batch.reshape(-1, X.shape[1]))
+            values, places = values.reshape(*batch.shape[:2], -1), moving[self.columns]
+            found[:, places] = values[:, of_places[places] - first, self._sources[places]]
+        return found * self._sign

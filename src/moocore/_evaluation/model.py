@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Indices
-from .._arrays.sparse import stacked
+from .._arrays.matrices import stacked
 from .._kernels.evaluation.batches import Route
 from .calls import Call, OutputError, Shape, Task, split_keys, split_light_pair, split_pair, whole
 from .compiled import Compiled
@@ -57,15 +57,11 @@ class Model:
         self.objectives, self.constraints, self.n = objectives, constraints, n
         self.paired = jac is True
         for constraint in constraints:
-            if constraint.matrix is not None and constraint.matrix.shape[1] != n:
-                raise ValueError(
-                    f"{constraint.name}.A has {constraint.matrix.shape[1]} columns; "
-                    f"it needs one for each of the {n} variables"
-                )
+            constraint.check_columns(n)
         named = partial(Call, names=(objectives.names, variable_names))
         if self.paired:
             labels, keys = _VALUE_LABELS + _JACOBIAN_LABELS, _VALUE_KEYS + _JACOBIAN_KEYS
-            calls = [named(fun, args, split_light_pair, labels, keys)]
+            calls = [named(fun, args, partial(split_light_pair, vectorized), labels, keys)]
         else:
             calls = [named(fun, args, split_keys, _VALUE_LABELS, _VALUE_KEYS)]
         derivatives = {}
@@ -92,7 +88,7 @@ class Model:
             isinstance(c.function, Compiled) for c in (*calls, *derivatives.values())
         )
         for call, scheme in zip(calls, self.schemes, strict=True):
-            paired = call.split is split_light_pair
+            paired = self.paired and call is calls[0]
             if isinstance(call.function, Compiled) and (scheme == "cs" or paired):
                 raise ValueError(
                     f"{call.function.name} is compiled, so its jac cannot be True or 'cs'; "

@@ -75,7 +75,9 @@ class Output:
         if kind == "c" and imaginary:
             return array
         remedy = "take the real part or abs()" if kind == "c" else "convert each with float()"
-        if kind == "O" and holds(array, type(None)).any():
+        if hasattr(value, "matvec"):
+            remedy = "return an array or a scipy.sparse matrix in place of an operator"
+        elif kind == "O" and holds(array, type(None)).any():
             remedy = "look for a missing return, and return NaN where there is no answer"
         elif kind in "bO":
             self._check_comparisons(array, batch)

@@ -1,10 +1,11 @@
 """The map between the user's x and the scaled z of the methods."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Mask
+from .._arrays import Floats, Indices, Mask
 from .._kernels.evaluation.batches import Box
 
 # Bounds further apart than this many times the start's size stand for "no bound".
@@ -92,6 +93,15 @@ class Variables:
         self.sample_lower = np.fmax(self.lower, centre - 1)
         self.sample_upper = np.fmin(self.upper, centre + 1)
         self.starts = None if self.user_starts is None else self.from_user(self.user_starts)
+
+    @np.errstate(all="ignore")
+    def only(self, chosen: slice | Indices) -> "Variables":
+        """Some of the free variables, for differences in those alone."""
+        part = copy(self)
+        part.free, part.user_starts = self.free[chosen], None
+        part.n = len(part.free)
+        part.set_frame(Frame._make(field[chosen] for field in self.frame))
+        return part
 
     def start_from(self, Z: Floats) -> None:
         """Replace the starts by Z, and by those old ones that lie in the region."""

@@ -6,7 +6,8 @@ import stat
 import sys
 import time
 import weakref
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from .records import Contents, read_contents
 
@@ -20,7 +21,7 @@ class JournalFile:
         if os.path.exists(path) and not stat.S_ISREG(os.stat(path).st_mode):
             raise ValueError(f"the journal {path} is not a regular file; give a file name")
         try:
-            self._file = open(path, "a+b", buffering=0)  # noqa: SIM115
+            self._file = open(path, "r+b", buffering=0, opener=_creating)  # noqa: SIM115
         except OSError as error:
             raise OSError(
                 error.errno, f"cannot open the journal {path}: {error.strerror}"
@@ -46,24 +47,22 @@ class JournalFile:
         self._end = end
 
     def append(self, data: bytes) -> None:
-        try:
+        with self._writing():
             if self._torn:
                 self._file.truncate(self._end)
             self._torn = True
-            view = memoryview(data)
-            while view:
-                view = view[self._file.write(view) :]
+            self._write(self._end, data)
             self._end += len(data)
             self._torn = False
             if time.monotonic() > self._synced + _SYNC_SECONDS:
                 os.fsync(self._file.fileno())
                 self._synced = time.monotonic()
-        except OSError as error:
-            raise OSError(
-                error.errno,
-                f"cannot write the journal {self.path}: {error.strerror}. What it holds is safe; "
-                "make room on the disk and repeat the call to resume",
-            ) from None
+
+    def replace_start(self, start: bytes) -> None:
+        """Replace the first bytes, on the disk before any record that depends on them."""
+        with self._writing():
+            self._write(0, start)
+            os.fsync(self._file.fileno())
 
     def close(self) -> None:
         with self._file:
@@ -71,6 +70,23 @@ class JournalFile:
                 os.fsync(self._file.fileno())
             with suppress(OSError):
                 self._unlock()
+
+    def _write(self, at: int, data: bytes) -> None:
+        self._file.seek(at)
+        view = memoryview(data)
+        while view:
+            view = view[self._file.write(view) :]
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise OSError(
+                error.errno,
+                f"cannot write the journal {self.path}: {error.strerror}. What it holds is safe; "
+                "make room on the disk and repeat the call to resume",
+            ) from None
 
     def _lock(self) -> None:
         """The system frees the lock when the process ends, however it ends."""
@@ -90,6 +106,11 @@ class JournalFile:
             import fcntl
 
             fcntl.flock(self._file, fcntl.LOCK_UN)
+
+
+def _creating(path: str, flags: int) -> int:
+    """No mode of `open` both creates a file and lets its start be changed."""
+    return os.open(path, flags | os.O_CREAT, 0o666)
 
 
 def _let_go() -> None:

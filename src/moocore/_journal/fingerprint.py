@@ -16,21 +16,29 @@ from typing import Any
 
 import numpy as np
 
+from .._arrays.sparse import is_sparse
 from .._evaluation.compiled import Compiled
 
 UNKNOWN = "?"
 _MOST_PARTS = 5000
 _DEEPEST = 12
 _MOST_BYTES = 1 << 28
+_BAND_FLOATS = 1 << 18
 _PLAIN = (bool, int, float, complex, str, bytes, type(None), np.generic, range, os.PathLike)
 _LIBRARIES = (os.path.dirname(os.__file__), "<frozen")
 
 
 def digest(*parts: Any) -> str:
+    """A CSR matrix has the digest of its dense form, which is made a band of rows at a time."""
     hasher = hashlib.sha256()
     for part in parts:
         if isinstance(part, np.ndarray):
             hasher.update(f"{part.dtype}{part.shape}".encode() + part.tobytes())
+        elif is_sparse(part):
+            hasher.update(f"{part.dtype}{part.shape}".encode())
+            rows = max(_BAND_FLOATS // max(part.shape[1], 1), 1)
+            for start in range(0, part.shape[0], rows):
+                hasher.update(part[start : start + rows].toarray(order="C").data)
         else:
             hasher.update(repr(part).encode())
     return hasher.hexdigest()[:16]

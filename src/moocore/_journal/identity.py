@@ -11,6 +11,7 @@ from .._evaluation.calls import Task
 from .._evaluation.differences import EPSILON
 from .._evaluation.model import Model
 from .._evaluation.serial import Runner
+from .._evaluation.sparse.packing import PackedTask, aligned
 from .._evaluation.variables import Variables
 from .fingerprint import digest, fingerprint
 from .records import Block
@@ -52,21 +53,30 @@ def spot_check(task: Task, shapes: Any, blocks: list[Block], run: Runner, path: 
     sample = list(islice(((x, row) for x, row in points if _usable(row)), _SAMPLE))
     # The user's own start comes first, and is the likeliest place for two functions to agree.
     x, recorded = sample[-1] if sample else (real[-1].X[-1], np.empty(0))
-    fresh = _evaluate(task, x, 1, run)
-    if not sample and not _usable(fresh[0]):
+    fresh = _evaluate(task, x, 1, run)[0]
+    if not sample and not _usable(fresh):
         return
-    if sample and task.shapes is not None and task.shapes != shapes:
+    if sample and not task.packed and task.shapes not in (None, shapes):
         _refuse(path, f"it holds arrays of shapes {shapes}, not {task.shapes}")
-    if sample and _usable(fresh[0]):
-        tolerance = 1e-9 * np.ptp([row for _, row in sample], axis=0) + 64 * EPSILON * abs(recorded)
-        gap = abs(fresh[0] - recorded)
-        if (gap <= tolerance).all():
+    if sample and _usable(fresh):
+        rows = [row for _, row in sample]
+        if _agree(task, rows, [fresh]):
             return
-        noise = np.ptp(np.concatenate([fresh, _evaluate(task, x, _NOISE_REPEATS, run)]), axis=0)
-        if (gap <= tolerance + _NOISE_MARGIN * noise).all():
+        if _agree(task, rows, [fresh, *_evaluate(task, x, _NOISE_REPEATS, run)]):
             return
     with np.printoptions(threshold=8, precision=9):
-        _refuse(path, f"at x = {x} it holds {recorded}, but the functions now give {fresh[0]}")
+        if task.packed:
+            _refuse(path, f"at x = {x} it holds other Jacobians than the functions now give")
+        _refuse(path, f"at x = {x} it holds {recorded}, but the functions now give {fresh}")
+
+
+def _agree(task: Task, sample: list[Floats], fresh: list[Floats]) -> bool:
+    """Whether the first fresh row is the last of the sample, within the fresh ones' scatter."""
+    rows = [*sample, *fresh]
+    table = aligned(rows, len(task.places)) if isinstance(task, PackedTask) else np.array(rows)
+    old, new = table[: len(sample)], table[len(sample) :]
+    tolerance = 1e-9 * np.ptp(old, axis=0) + 64 * EPSILON * abs(old[-1])
+    return bool((abs(new[0] - old[-1]) <= tolerance + _NOISE_MARGIN * np.ptp(new, axis=0)).all())
 
 
 def _usable(row: Floats) -> bool:

@@ -11,8 +11,9 @@ import numpy as np
 
 from .._arrays import Floats
 
-_MAGIC, _VERSION = b"moocore journal\n", 1
-START = _MAGIC + struct.pack("<I", _VERSION)
+_MAGIC = b"moocore journal\n"
+# A journal stays at version 1, which every release reads, until it holds a packed task.
+START, PACKED_START = (_MAGIC + struct.pack("<I", version) for version in (1, 2))
 
 _FRAME = struct.Struct("<QI")  # length and checksum of the payload; then their own checksum
 _CHECKSUM = struct.Struct("<I")
@@ -63,10 +64,10 @@ def read_contents(file: BinaryIO, path: str) -> Contents:
         return contents
     if len(start) < len(START) or not start.startswith(_MAGIC):
         raise ValueError(f"{path} is not a moocore journal; give a journal or a new file name")
-    if start != START:
+    if start not in (START, PACKED_START):
         raise ValueError(
             f"the journal {path} has format version {_CHECKSUM.unpack(start[-4:])[0]} and this "
-            f"moocore reads version {_VERSION}; upgrade moocore"
+            "moocore reads versions 1 and 2; upgrade moocore"
         )
     contents.end = len(START)
     try:

@@ -5,6 +5,7 @@ still reuses all it can. Each record answers once, so a noisy function replays e
 """
 
 import logging
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,11 +17,13 @@ from .._arrays import Floats
 from .._evaluation.calls import Outcome, Shapes, Task
 from .._evaluation.model import Model
 from .._evaluation.serial import Listener, Runner
+from .._evaluation.sparse.packing import PackedTask, padded
+from .._evaluation.sparse.tasks import paired_jacobians, separate_jacobians
 from .._evaluation.variables import Variables
 from .file import JournalFile
 from .fingerprint import UNKNOWN
 from .identity import check_description, describe, fingerprint_of, spot_check
-from .records import START, Block, Contents, encode_block, encode_note
+from .records import PACKED_START, START, Block, Contents, encode_block, encode_note
 
 _log = logging.getLogger("moocore")
 
@@ -54,6 +57,8 @@ class Journal:
             file.append(START + encode_note(problem=description))
         self._notes = contents.notes
         self._tasks = {task["name"]: task for task in contents.tasks.values()}
+        if _carries_every_jacobian(self._tasks.get(model.values.name)):
+            model.carry_every_jacobian()
         known = self._notes.get("fingerprint", {"": UNKNOWN})
         if any(value == UNKNOWN or prints.get(key) != value for key, value in known.items()):
             self._spot_check(contents)
@@ -78,6 +83,9 @@ class Journal:
     def __call__(
         self, task: Task, X: np.ndarray, deadline: float, finished: Listener | None = None
     ) -> Outcome:
+        if not task.journaled:
+            return self._run(task, X, deadline, finished)
+
         def record(task: Task, points: np.ndarray, rows: Floats) -> None:
             self._record(task, points, rows)
             if finished is not None:
@@ -90,13 +98,11 @@ class Journal:
             outcome = self._run(task, X[missing], deadline, record)
         if not found:
             return outcome
-        rows, done = np.full((len(X), task.width), np.nan), len(outcome.rows)
-        rows[missing[:done]] = outcome.rows
-        for i, row in found.items():
-            if row.size:
-                rows[i] = row
-        count = missing[done] if done < len(missing) else len(X)
-        outcome.rows, outcome.begun = rows[:count], outcome.begun + int(count) - done
+        done = len(outcome.rows)
+        count = int(missing[done]) if done < len(missing) else len(X)
+        found.update(zip(missing.tolist(), outcome.rows, strict=False))
+        outcome.rows = _table(task, [found[i] for i in range(count)])
+        outcome.begun += count - done
         return outcome
 
     def forget_state(self) -> None:
@@ -105,11 +111,20 @@ class Journal:
         self._note("fingerprint", {key: v for key, v in known.items() if now.get(key) == v})
 
     def _spot_check(self, contents: Contents) -> None:
-        for task in (self._model.values, self._model.derivatives):
+        for task in self._tasks_to_check():
             if entry := self._tasks.get(task.name):
                 blocks = [block for block in contents.blocks if block.task == entry["number"]]
                 # A copy, or the check would teach the run its shapes early and change its path.
                 spot_check(task.blank(), _shapes(entry), blocks, self._run, self._file.path)
+
+    def _tasks_to_check(self) -> Iterator[Task]:
+        model = self._model
+        yield from (model.values, model.derivatives)
+        entry = self._tasks.get(model.values.name)
+        if shapes := entry and _shapes(entry):
+            build = [separate_jacobians] * bool(model.differentiated)
+            for task in build + [paired_jacobians] * model.paired:
+                yield task(model, lambda call, part: math.prod(shapes[call][part]))
 
     def _look_up(self, task: Task, X: np.ndarray) -> dict[int, Floats]:
         entry = self._tasks.get(task.name)
@@ -117,26 +132,42 @@ class Journal:
         if entry is None or not waiting:
             return {}
         found = {i: rows.pop() for i, x in enumerate(X) if (rows := waiting.get(x.tobytes()))}
+        if task.packed:
+            return found
         if (shapes := _shapes(entry)) and any(row.size for row in found.values()):
             task.agree_on_shapes(shapes)
         return found
 
     def _record(self, task: Task, X: np.ndarray, rows: Floats) -> None:
-        entry = self._tasks.get(task.name)
-        if entry is None or (entry["shapes"] is None and task.shapes is not None):
-            number = len(self._tasks) if entry is None else entry["number"]
-            keys = [call.keys for call in task.calls]
-            entry = {"number": number, "name": task.name, "keys": keys, "shapes": task.shapes}
-            self._file.append(encode_note(task=entry))
-            self._tasks[task.name] = entry
-        elif task.shapes is not None and entry["shapes"] is not task.shapes:
-            task.agree_on_shapes(_shapes(entry) or ())
-            entry["shapes"] = task.shapes
-        shaped = task.shapes is not None and rows.shape[1] == task.width
+        entry = self._packed_entry(task) if isinstance(task, PackedTask) else self._entry(task)
+        shaped = task.packed or (task.shapes is not None and rows.shape[1] == task.width)
         self._file.append(encode_block(Block(entry["number"], X, rows if shaped else rows[:, :0])))
         if not self._has_run:
             self._has_run = True
             self.forget_state()
+
+    def _entry(self, task: Task) -> dict[str, Any]:
+        entry = self._tasks.get(task.name)
+        if entry is None or (entry["shapes"] is None and task.shapes is not None):
+            return self._note_task(task, shapes=task.shapes)
+        if task.shapes is not None and entry["shapes"] is not task.shapes:
+            task.agree_on_shapes(_shapes(entry) or ())
+            entry["shapes"] = task.shapes
+        return entry
+
+    def _packed_entry(self, task: PackedTask) -> dict[str, Any]:
+        if entry := self._tasks.get(task.name):
+            return entry
+        self._file.replace_start(PACKED_START)
+        shapes = [[slot.shape for slot in slots] for slots in task.slots]
+        return self._note_task(task, shapes=shapes, packed=True)
+
+    def _note_task(self, task: Task, **layout: Any) -> dict[str, Any]:
+        number = self._tasks.get(task.name, {}).get("number", len(self._tasks))
+        entry = {"number": number, "name": task.name, "keys": [call.keys for call in task.calls]}
+        self._file.append(encode_note(task=entry | layout))
+        self._tasks[task.name] = entry | layout
+        return self._tasks[task.name]
 
     def _note(self, key: str, value: Any) -> None:
         record = encode_note(**{key: value})
@@ -149,6 +180,23 @@ def _shapes(entry: dict[str, Any]) -> Shapes | None:
     if entry["shapes"] is None:
         return None
     return tuple(tuple(map(tuple, call)) for call in entry["shapes"])
+
+
+def _carries_every_jacobian(entry: dict[str, Any] | None) -> bool:
+    """Whether recorded rows of values hold the Jacobians of G or H, so that new ones must too."""
+    shapes = _shapes(entry) if entry else None
+    return shapes is not None and any(map(math.prod, shapes[0][4:]))
+
+
+def _table(task: Task, rows: list[Floats]) -> Floats:
+    """A failure that was recorded before the shapes were known has no columns."""
+    if task.packed:
+        return padded(rows).copy()  # what was read from the file is read-only
+    table = np.full((len(rows), task.width), np.nan)
+    for target, row in zip(table, rows, strict=True):
+        if row.size:
+            target[:] = row
+    return table
 
 
 def _index(contents: Contents) -> dict[int, dict[bytes, list[Floats]]]:

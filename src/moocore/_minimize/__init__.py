@@ -59,12 +59,14 @@ def minimize(
             may stand in its place.
         x0: One point, an (N, n) array, an earlier `Result` or a pymoo population. Optional with
             finite bounds.
-        bounds, constraints: As in `scipy.optimize.minimize`.
+        bounds, constraints: As in `scipy.optimize.minimize`. A constraint's matrix or Jacobian may
+            be sparse, and its `hess` and `finite_diff_jac_sparsity` are used.
         jac: A callable giving (m, n); True if `fun` returns (values, Jacobian); "2-point",
             "3-point" or "cs"; or None for differences suited to the function's noise.
-            Jacobians may be sparse.
-        hess: `hess(x, w, *args)` gives the Hessian of `w @ F` at one point, dense or sparse. If
-            `fun` returns a mapping, `w` is a mapping with its keys.
+            A Jacobian may be of any `scipy.sparse` type.
+        hess: `hess(x, w, *args)` gives the Hessian of `w @ F` in your signs, dense or sparse, whole
+            or as one triangle. It takes one point, even if `vectorized`. If `fun` returns a
+            mapping, `w` is a mapping with its keys, and the sum runs over all of them.
         args: Further arguments for `fun`, `jac` and `hess`.
         method: "auto", "mosqp", "mosqp-l1", "ndsd", "dsd" or "omffm".
         n_points: The most points returned.

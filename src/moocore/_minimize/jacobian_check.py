@@ -1,17 +1,20 @@
 """Comparing given Jacobians with differences."""
 
 import dataclasses
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats
-from .._evaluation.differences import EPSILON
+from .._arrays import Floats, Mask
+from .._arrays.conversion import as_array
+from .._arrays.sparse import Matrix
+from .._evaluation.differences import EPSILON, Differences
 from .._evaluation.evaluator import Evaluator
 from .._evaluation.history import History
 from .._evaluation.model import Model
 from .._evaluation.outputs import is_bare_failure
+from .._evaluation.points import Points
 from .._problem import Problem
 from .._problem.arguments import make_generator
 from .._problem.merging import merge_problem
@@ -21,6 +24,19 @@ from .report import names_or_numbers
 _STEPS = np.array([1e-2, 1e-3, 1e-4, 1e-5, 1e-6])
 _RANDOM_POINTS = 3
 _OF_ENTRY, _OF_GRADIENT = 1e-4, 1e-7  # errors that pass
+_BLOCK_FLOATS = 1 << 19  # slopes that are compared at once
+
+
+class _Fault(NamedTuple):
+    """The worst entry in a block of variables, with slopes in z, and how many there are wrong."""
+
+    excess: float
+    point: int
+    row: int
+    free: int
+    given: float
+    reference: float
+    wrong: int
 
 
 def check_jacobian(
@@ -38,13 +54,14 @@ def check_jacobian(
 
     The arguments are those of `minimize`. The Jacobians of `fun` and of the constraints are
     compared with central differences at `x0`, or else at three random points. Each point takes
-    about ten evaluations per variable.
+    about ten evaluations per variable. A `finite_diff_jac_sparsity` is checked too.
     """
     described = {"bounds": bounds, "constraints": constraints, "jac": jac, "args": args}
     problem = merge_problem(fun, x0=x0, vectorized=vectorized, **described)
     problem = dataclasses.replace(problem, maximize=False)
     model, variables = read_problem(problem)
-    if not (model.paired or model.differentiated):
+    patterned = any(constraint.sparsity is not None for constraint in model.constraints)
+    if not (model.paired or model.differentiated or patterned):
         raise ValueError("there is no Jacobian to check; give jac, or a constraint with one")
     given = Evaluator(model, variables, History(1))
     plain = Evaluator(_without_jacobians(model), variables, History(1))
@@ -57,13 +74,43 @@ def check_jacobian(
         points = points[points.finite]
         if len(points) == 0:
             raise ValueError("fun gave no finite values to check; give an x0 at which it works")
-        J = given.jacobians(points.Z, points.V, central=False)
-        reference, doubt = _differences(plain, points.Z)
+        faults = list(_faults(*_given_slopes(given, points), plain, points.Z))
+    if faults:
+        raise ValueError(_describe(problem, given, points.Z, faults))
+
+
+def _given_slopes(evaluator: Evaluator, points: Points) -> tuple[Sequence[Matrix], Mask]:
+    """A matrix for each point, and the rows that are worth a comparison."""
+    layout, Z, V = evaluator.layout, points.Z, points.V
+    rows = np.ones(layout.size, bool)
+    rows[layout.linear.rows] = False
+    # A small model's `jac` is asked for the whole batch, as the dense solver would ask it.
+    if Z.size == 0 or (Z.size * layout.size <= _BLOCK_FLOATS and not evaluator.model.paired):
+        return list(evaluator.jacobians(Z, V, central=False)), rows
+    from .._evaluation.sparse.slopes import SparseSlopes
+
+    slopes = SparseSlopes(evaluator, Z[:1])
+    rows &= ~slopes.differenced
+    return slopes.matrices(Z, V, True, rows), rows
+
+
+def _faults(given: Sequence[Matrix], rows: Mask, plain: Evaluator, Z: Floats) -> Iterator[_Fault]:
+    """A block of variables at a time, so that a sparse Jacobian is never dense as a whole."""
+    V, width = plain.values(Z), max(_BLOCK_FLOATS // (len(Z) * len(rows)), 1)
+    for first in range(0, Z.shape[1], width):
+        block = slice(first, first + width)
+        J = np.array([as_array(matrix[:, block]) for matrix in given])
+        reference, doubt = _differences(plain, Z, V, block)
         size = np.maximum(abs(J), abs(reference))
-        allowed = 4 * doubt + _OF_ENTRY * size + _OF_GRADIENT * size.max(2, initial=0)[..., None]
-        excess = np.nan_to_num(abs(J - reference) / allowed)
-    if (excess > 1).any():
-        raise ValueError(_describe(problem, given, points.Z, J, reference, excess))
+        steepest = np.array([as_array(abs(matrix).max(axis=1)).ravel() for matrix in given])
+        allowed = 4 * doubt + _OF_ENTRY * size
+        allowed += _OF_GRADIENT * np.fmax(size.max(axis=2), steepest)[..., None]
+        excess = np.nan_to_num(abs(J - reference) / allowed) * rows[:, None]
+        if (excess > 1).any():
+            point, row, free = at = tuple(map(int, np.unravel_index(excess.argmax(), J.shape)))
+            origins, found = plain.layout.origins, np.argwhere((excess > 1).any(axis=0))
+            wrong = len({(origins[r].place, c) for r, c in found})
+            yield _Fault(excess[at], point, row, first + free, J[at], reference[at], wrong)
 
 
 def _without_jacobians(model: Model) -> Model:
@@ -75,19 +122,21 @@ def _without_jacobians(model: Model) -> Model:
 
     return Model(
         dataclasses.replace(model.objectives, fun=values if model.paired else fun, jac="3-point"),
-        [dataclasses.replace(constraint, jac=None) for constraint in model.constraints],
+        [dataclasses.replace(c, jac=None, sparsity=None) for c in model.constraints],
         model.n,
         vectorized=model.values.vectorized,
     )
 
 
-def _differences(evaluator: Evaluator, Z: Floats) -> tuple[Floats, Floats]:
+def _differences(evaluator: Evaluator, Z: Floats, V: Floats, block: slice) -> tuple[Floats, Floats]:
     """Each slope from the step at which it is steadiest, and how far it may be off."""
-    V = evaluator.values(Z)
-    estimates = []
-    for step in _STEPS:
-        evaluator.relative_noise = step**3
-        estimates.append(evaluator.jacobians(Z, V, central=evaluator.noisy))
+    X, variables = evaluator.variables.to_user(Z), evaluator.variables.only(block)
+    task, route = evaluator.model.values, evaluator.layout.called
+    differences = Differences(task, route, "3-point", variables, evaluator.complete)
+    estimates = np.zeros((len(_STEPS), *V.shape, variables.n))
+    for J, step in zip(estimates, _STEPS, strict=True):
+        differences.fill(J, X, V, None, step**3, True)
+    estimates *= np.where(variables.logarithmic, X[:, variables.free], 1.0)[:, None]
     precision = np.where((V.astype(np.float32) == V).all(axis=0), np.finfo(np.float32).eps, EPSILON)
     rounding = (precision * abs(V))[..., None] / _STEPS[1:, None, None, None]
     doubts = np.nan_to_num(abs(np.diff(estimates, axis=0)) + rounding, nan=np.inf)
@@ -95,23 +144,22 @@ def _differences(evaluator: Evaluator, Z: Floats) -> tuple[Floats, Floats]:
     return np.choose(best, estimates[1:]), doubts.min(axis=0)
 
 
-def _describe(
-    problem: Problem, evaluator: Evaluator, Z: Floats, J: Floats, reference: Floats, excess: Floats
-) -> str:
-    layout, variables = evaluator.layout, evaluator.variables
-    point, row, free = np.unravel_index(excess.argmax(), excess.shape)
-    origin, column = layout.origins[row], variables.free[free]
+def _describe(problem: Problem, evaluator: Evaluator, Z: Floats, faults: list[_Fault]) -> str:
+    layout, variables, model = evaluator.layout, evaluator.variables, evaluator.model
+    worst = max(faults)
+    origin, column = layout.origins[worst.row], variables.free[worst.free]
     value = origin.label
-    if row < layout.m:
-        value = names_or_numbers(problem.objective_names, "f", layout.m)[row]
+    if worst.row < layout.m:
+        value = names_or_numbers(problem.objective_names, "f", layout.m)[worst.row]
     variable = names_or_numbers(problem.variable_names, "x", len(variables.lb))[column]
-    unit = origin.sign / variables.stretch(Z[point])[free]
-    source = evaluator.model.values.calls[origin.call].keys[origin.part]
-    wrong = {(layout.origins[r].place, c) for r, c in np.argwhere((excess > 1).any(axis=0))}
+    unit = origin.sign / variables.stretch(Z[worst.point])[worst.free]
+    source = model.values.calls[origin.call].keys[origin.part]
+    patterned = origin.call > 0 and model.nonlinear[origin.call].sparsity is not None
     with np.printoptions(threshold=8):
         return (
             f"entry [{origin.index}, {column}] of the Jacobian of {source}, the slope of {value} "
-            f"in {variable}, is {J[point, row, free] * unit + 0.0:.6g}, but differences give "
-            f"{reference[point, row, free] * unit + 0.0:.6g} at x = "
-            f"{variables.to_user(Z)[point]}. Wrong entries in all: {len(wrong)}."
+            f"in {variable}, is {worst.given * unit + 0.0:.6g}, but differences give "
+            f"{worst.reference * unit + 0.0:.6g} at x = {variables.to_user(Z)[worst.point]}. "
+            + "Its finite_diff_jac_sparsity lacks an entry in that row. " * patterned
+            + f"Wrong entries in all: {sum(fault.wrong for fault in faults)}."
         )

@@ -21,7 +21,7 @@ from .._arrays.labels import (
     names_on,
     split_names,
 )
-from .caller import warn_caller
+from .._evaluation.caller import warn_caller
 
 _LOWER = frozenset({"lower", "lb", "low", "lo", "min", "minimum", "xl"})
 _UPPER = frozenset({"upper", "ub", "high", "hi", "max", "maximum", "xu"})

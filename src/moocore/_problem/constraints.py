@@ -1,6 +1,5 @@
 """SciPy's forms of constraint, read into one: lower <= c(x) <= upper."""
 
-import inspect
 import operator
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -10,10 +9,12 @@ import numpy as np
 
 from .._arrays import Floats, Mask
 from .._arrays.conversion import as_floats
-from .._arrays.sparse import Matrix, as_matrix, stored
+from .._arrays.matrices import as_matrix
+from .._arrays.sparse import Matrix, stored
+from .._evaluation.caller import warn_caller
 from .._evaluation.compiled import adopt
 from .._evaluation.functions import SCHEMES, Constraint
-from .caller import warn_caller
+from .signatures import takes
 
 
 def listed(constraints: Any) -> list[Any]:
@@ -40,11 +41,10 @@ def _read(item: Any, name: str) -> Constraint:
     if hasattr(item, "fun") and hasattr(item, "lb"):
         lower, upper = _read_limits(item, name)
         constraint = _nonlinear(name, lower, upper, item.fun, item.jac, ())
-        hess = getattr(item, "hess", None)
         return replace(
             constraint,
             takes_bools=_takes_bools(lower, upper),
-            hess=hess if callable(hess) else None,  # a scheme or an update leaves it to us
+            hess=_read_hess(item, name),
             sparsity=None if callable(constraint.jac) else _read_sparsity(item, name),
         )
     raise TypeError(
@@ -53,9 +53,24 @@ def _read(item: Any, name: str) -> Constraint:
     )
 
 
+def _read_hess(item: Any, name: str) -> Callable[..., Any] | None:
+    """A scheme or an update leaves the curvature to us."""
+    hess = getattr(item, "hess", None)
+    if not callable(hess):
+        return None
+    if takes(hess, 1) is False:  # no error, since SciPy's SLSQP runs such a program too
+        warn_caller(f"the hess of {name} is not used; write it as hess(x, v), as in SciPy")
+        return None
+    return hess
+
+
 def _read_sparsity(item: Any, name: str) -> Matrix | None:
-    sparsity = getattr(item, "finite_diff_jac_sparsity", None)
-    return None if sparsity is None else as_matrix(sparsity, f"{name}.finite_diff_jac_sparsity")
+    given = getattr(item, "finite_diff_jac_sparsity", None)
+    name = f"{name}.finite_diff_jac_sparsity"
+    sparsity = None if given is None else as_matrix(given, name)
+    if sparsity is not None and sparsity.ndim != 2:
+        raise ValueError(f"{name} must be a matrix, with a row per value and a column per variable")
+    return sparsity
 
 
 def _read_dict(item: Mapping[str, Any], name: str) -> Constraint:
@@ -74,7 +89,7 @@ def _read_args(args: Any, functions: list[Callable[..., Any]], name: str) -> tup
     """SciPy unpacks any sequence. So do we, unless the functions can take it whole."""
     if isinstance(args, tuple | list):
         return tuple(args)
-    whole = all(_takes(function, 1) is not False for function in functions)
+    whole = all(takes(function, 1) is not False for function in functions)
     if args is None and not whole:
         return ()
     unordered = isinstance(args, str | bytes | Mapping | set | frozenset)
@@ -83,28 +98,12 @@ def _read_args(args: Any, functions: list[Callable[..., Any]], name: str) -> tup
     if not whole:
         return tuple(args)
     count = operator.length_hint(args)
-    if count > 1 and functions and all(_takes(function, count) for function in functions):
+    if count > 1 and functions and all(takes(function, count) for function in functions):
         warn_caller(
             f"{name}['args'] is passed as one argument, though SciPy would pass its {count} "
             "entries apart; write (args,) for the first, or tuple(args) for the second"
         )
     return (args,)
-
-
-def _takes(function: Callable[..., Any], count: int) -> bool | None:
-    """Whether it can be called with x and so many more arguments; None if it does not say."""
-    try:
-        signature = inspect.signature(function, follow_wrapped=False)
-        # A decorator's own signature counts, unless it only hands its arguments on.
-        if any(p.kind is p.VAR_POSITIONAL for p in signature.parameters.values()):
-            signature = inspect.signature(function)
-    except (TypeError, ValueError):
-        return None
-    try:
-        signature.bind(*[None] * (1 + count))
-    except TypeError:
-        return False
-    return True
 
 
 def _takes_bools(lower: Floats, upper: Floats) -> Mask:

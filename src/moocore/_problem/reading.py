@@ -10,6 +10,7 @@ from . import Problem
 from .bounds import read_bounds, read_starts
 from .constraints import read_constraints
 from .limits import read_limits
+from .signatures import takes
 
 
 def read_problem(
@@ -47,11 +48,23 @@ def _read_objectives(problem: Problem) -> Objectives:
     is_scheme = isinstance(jac, str) and jac in SCHEMES
     if not (jac is None or jac is True or callable(jac) or is_scheme):
         raise ValueError(f"jac must be a callable, True, None or one of {SCHEMES}, not {jac!r}")
-    if not (problem.hess is None or callable(problem.hess)):
-        raise TypeError(
-            f"hess must be a callable hess(x, w, *args) or None, not {problem.hess!r:.80}; "
-            "leave it out to have the curvature estimated"
-        )
+    _check_hess(problem)
     limits = read_limits(problem.objective_limits, problem.objective_names)
     names = problem.objective_names
     return Objectives(fun, jac, problem.args, problem.maximize, limits, names, problem.hess)
+
+
+def _check_hess(problem: Problem) -> None:
+    hess = problem.hess
+    if not (hess is None or callable(hess)):
+        raise TypeError(
+            f"hess must be a callable hess(x, w, *args) or None, not {hess!r:.80}; "
+            "leave it out to have the curvature estimated"
+        )
+    if adopt(hess, "hess", ()) is not hess:
+        raise TypeError("hess cannot be a C pointer; call it from a Python function hess(x, w)")
+    if hess is not None and takes(hess, 1 + len(problem.args)) is False:
+        raise TypeError(
+            f"hess cannot be called as hess(x, w{', *args' * bool(problem.args)}); it must take a "
+            "weight for each objective too, and return the Hessian of w @ F"
+        )

@@ -1,32 +1,19 @@
 """The Hessians that the user gives, as one sparse Hessian of a weighted sum of the values."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..._arrays import Floats, Indices
-from ..calls import Call, Shape, Task, whole
+from ..._arrays import Floats, Indices, Mask
+from ..caller import warn_caller
+from ..calls import Call, Shape, whole
 from ..evaluator import Evaluator
 from ..outputs import OutputError
-from .packing import PackedTask, Pattern, unpacked
+from .packing import NOTHING, Entries, PackedTask, Pattern, Slot, unpacked
 from .slopes import SparseSlopes
-
-
-@dataclass(frozen=True)
-class _Weighted:
-    """`hess` as a function of one row, which holds x and then the weights of every call."""
-
-    hess: Callable[..., Any]
-    n: int
-    weights: slice | dict[str, slice]
-
-    def __call__(self, row: Floats, *args: Any) -> Any:
-        if isinstance(self.weights, slice):
-            return self.hess(row[: self.n], row[self.weights], *args)
-        return self.hess(row[: self.n], {k: row[part] for k, part in self.weights.items()}, *args)
+from .weights import Weighted, returns_mapping
 
 
 class GivenHessians:
@@ -41,21 +28,15 @@ class GivenHessians:
     def __init__(self, evaluator: Evaluator, slopes: SparseSlopes, Z: Floats, weights: Floats):
         self._evaluator, self._slopes = evaluator, slopes
         model, X = evaluator.model, evaluator.variables.to_user(Z)
-        given = {0: model.objectives.hess} | {k: c.hess for k, c in model.nonlinear.items()}
-        self._plan({call: hess for call, hess in given.items() if hess is not None}, X)
+        every = {0: model.objectives.hess} | {k: c.hess for k, c in model.nonlinear.items()}
+        given = {call: hess for call, hess in every.items() if hess is not None}
+        self._by_key = 0 in given and returns_mapping(evaluator, X)
+        seen = {call: self._first_look(call, hess, X, weights) for call, hess in given.items()}
+        self._plan({call: hess for call, hess in given.items() if seen[call] is not None})
+        for pattern, entries in zip(self._patterns, filter(None, seen.values()), strict=True):
+            pattern.values(*entries)
         self._known: list[Floats] | None = None
         self._frame: object = None
-        if self._patterns:
-            matrices = unpacked(
-                evaluator.complete(self._task, self._inputs(X, weights))[0], self._n
-            )
-            for call, entries in zip(self._calls, matrices or (), strict=False):
-                given[call] = None if entries is None else given[call]
-            if matrices and any(entries is None for entries in matrices):
-                self._plan({call: hess for call, hess in given.items() if hess is not None}, X)
-            usable = [entries for entries in matrices or () if entries is not None]
-            for pattern, entries in zip(self._patterns, usable, strict=False):
-                pattern.values(*entries)
         self._compose()
 
     def at(self, z: Floats, weights: Floats) -> Floats:
@@ -64,11 +45,9 @@ class GivenHessians:
         if not self._patterns:
             return np.empty(0)
         variables = self._evaluator.variables
-        inputs = self._inputs(variables.to_user(z[None]), weights)
-        matrices = unpacked(self._evaluator.complete(self._task, inputs)[0], self._n)
-        nothing = np.empty(0), np.empty(0)
-        pairs = zip(self._patterns, matrices or [None] * self._n, strict=True)
-        terms = np.concatenate([pattern.values(*entries or nothing) for pattern, entries in pairs])
+        matrices = self._matrices(variables.to_user(z[None]), weights)
+        pairs = zip(self._patterns, matrices or [None] * len(self._patterns), strict=True)
+        terms = np.concatenate([pattern.values(*entries or NOTHING) for pattern, entries in pairs])
         self._compose()
         if variables.any_logarithmic or self._frame is not variables.frame:
             stretch, self._frame = variables.stretch(z), variables.frame
@@ -76,41 +55,63 @@ class GivenHessians:
         terms = terms[self._gather] * self._factors
         return terms if np.isfinite(terms).all() else np.nan_to_num(terms, posinf=0, neginf=0)
 
-    @property
-    def _n(self) -> int:
-        return len(self._patterns)
+    def _first_look(
+        self, call: int, hess: Callable[..., Any], X: Floats, weights: Floats
+    ) -> Entries | None:
+        """None for an operator, which has no entries to read, and for a Hessian that fails."""
+        self._plan({call: hess})
+        matrices, variables = self._matrices(X, weights), self._evaluator.variables
+        if matrices is not None:
+            keys, values = matrices[0] or NOTHING
+            spoiled = np.divmod(keys[~np.isfinite(values)], X.shape[1])
+            if not np.isin(spoiled, variables.free).all(axis=0).any():
+                return matrices[0]
+        with np.printoptions(threshold=8):
+            warn_caller(
+                f"{self._name(call)} failed, or gave NaN or inf, at x = {X[0]}, where the values "
+                "are finite. The curvature is estimated instead; mend it, or leave it out"
+            )
+        return None
 
-    def _plan(self, given: dict[int, Callable[..., Any]], X: Floats) -> None:
-        evaluator, model, layout = self._evaluator, self._evaluator.model, self._evaluator.layout
-        self._calls, self._patterns = list(given), [Pattern() for _ in given]
-        self.covered = np.zeros(layout.size, bool)
-        self._targets, self._signs = np.zeros(layout.size, np.intp), np.zeros(layout.size)
-        calls, self._width = [], model.n
+    def _name(self, call: int) -> str:
+        return f"the hess of {self._evaluator.model.nonlinear[call].name}" if call else "hess"
+
+    def _plan(self, given: dict[int, Callable[..., Any]]) -> None:
+        model, size = self._evaluator.model, self._evaluator.layout.size
+        self._patterns, self._width = [Pattern() for _ in given], model.n
+        self.covered = np.zeros(size, bool)
+        self._targets, self._signs = np.zeros(size, np.intp), np.zeros(size)
+        calls = []
         for call, hess in given.items():
-            parts = {}
-            for part, key in enumerate("FGH" if call == 0 else "c"):
-                start, self._width = self._width, self._width + layout.count(call, part)
-                if self._width > start or part == 0:
-                    parts[key] = slice(start, self._width)
-                if block := self._slopes.places.get((call, part)):
-                    self.covered[block.rows], self._signs[block.rows] = True, block.signs
-                    self._targets[block.rows] = start + block.sources
-            by_key = call == 0 and (len(parts) > 1 or _returns_mapping(evaluator, X))
-            weighted = _Weighted(hess, model.n, parts if by_key else next(iter(parts.values())))
-            name = "hess" if call == 0 else f"the hess of {model.nonlinear[call].name}"
+            weighted = Weighted(hess, model.n, self._claim(call))
             args = model.values.calls[call].args
-            calls.append(Call(weighted, args, whole, (f"the result of {name}",), (f"dd{call}",)))
-        checks = [[partial(_check_shape, call.labels[0], model.n)] for call in calls]
-        self._task = PackedTask(calls, checks, False, model.values.skip_errors)
+            label = f"the result of {self._name(call)}"
+            calls.append(Call(weighted, args, whole, (label,), (f"dd{call}",)))
+        shape = model.n, model.n
+        slots = [[Slot(shape, partial(_check_shape, c.labels[0], model.n))] for c in calls]
+        self._task = PackedTask(calls, slots, False, model.values.skip_errors)
         self._task.journaled = False
 
-    def _inputs(self, X: Floats, weights: Floats) -> Floats:
+    def _claim(self, call: int) -> slice | dict[str, slice]:
+        """Room for the weights of this call, at the end of a row of inputs."""
+        by_key, parts = call == 0 and self._by_key, {}
+        for part, key in enumerate("FGH" if by_key else "F"):
+            start = self._width
+            self._width += self._evaluator.layout.count(call, part)
+            if self._width > start or part == 0:
+                parts[key] = slice(start, self._width)
+            if block := self._slopes.places.get((call, part)):
+                self.covered[block.rows], self._signs[block.rows] = True, block.signs
+                self._targets[block.rows] = start + block.sources
+        return parts if by_key else parts["F"]
+
+    def _matrices(self, X: Floats, weights: Floats) -> list[Entries | None] | None:
         row = np.bincount(self._targets, weights * self._signs, self._width)
         row[: X.shape[1]] = X[0]
-        return row[None].astype(np.float64, copy=False)
+        return unpacked(self._evaluator.complete(self._task, row[None])[0], len(self._patterns))
 
     def _compose(self) -> None:
-        """Each matrix gives its upper triangle, or its lower one if that is all that it has."""
+        """Each matrix gives its upper triangle, and those lower entries that have no mirror."""
         known = [pattern.keys for pattern in self._patterns]
         if self._known is not None and [*map(id, known)] == [*map(id, self._known)]:
             return
@@ -118,12 +119,15 @@ class GivenHessians:
         number = np.full(full, -1)
         number[variables.free] = np.arange(variables.n)
         rows, columns = np.divmod(np.concatenate([[], *known]).astype(np.intp), full)
-        owners = np.repeat(np.arange(len(known)), np.array([*map(len, known)], np.intp))
-        has_upper = np.bincount(owners[rows < columns], minlength=len(known)) > 0
-        used = (rows <= columns) | ~has_upper[owners]
+        used = np.concatenate([np.empty(0, bool), *(_unrepeated(keys, full) for keys in known)])
         self._gather = np.flatnonzero(used & (number[rows] >= 0) & (number[columns] >= 0))
         self.places = number[rows[self._gather]], number[columns[self._gather]]
         self._known, self._frame = known, None
+
+
+def _unrepeated(keys: Floats, n: int) -> Mask:
+    rows, columns = np.divmod(keys, n)
+    return (rows <= columns) | ~np.isin(columns * n + rows, keys)
 
 
 def _check_shape(label: str, n: int, shape: Shape) -> None:
@@ -132,19 +136,3 @@ def _check_shape(label: str, n: int, shape: Shape) -> None:
             f"{label} has shape {shape}; expected ({n}, {n}), the Hessian of the weighted sum of "
             "the values at one point"
         )
-
-
-def _returns_mapping(evaluator: Evaluator, X: Floats) -> bool:
-    """Rows of values do not show it, and they may have come from another process or a journal."""
-    model = evaluator.model
-    look = partial(_is_mapping, model.objectives.fun, model.paired, model.values.vectorized)
-    task = Task([Call(look, model.objectives.args, whole, ("fun",), ("Form",))], False, True)
-    task.journaled = False
-    return bool(evaluator.complete(task, X)[0, 0] == 1)
-
-
-def _is_mapping(
-    fun: Callable[..., Any], paired: bool, vectorized: bool, x: Floats, *args: Any
-) -> float:
-    result = fun(x[None] if vectorized else x, *args)
-    return float(isinstance(result[0] if paired else result, Mapping))

@@ -1,8 +1,7 @@
 """The Jacobian of all the values as one sparse matrix, from wherever each row comes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,15 +9,15 @@ import numpy as np
 from ..._arrays import Floats, Indices, Mask
 from ..._arrays.sparse import LARGE_MATRIX, Matrix
 from ..._kernels.evaluation.entries import Rows
-from ..calls import split_pair
 from ..differences import Differences
 from ..evaluator import STEEPEST, Evaluator, Stop
 from ..grouped import GroupedDifferences
-from ..outputs import OutputError, check_jacobian_shape
-from .packing import Entries, PackedTask, Pattern, stored_entries, unpacked
+from ..outputs import OutputError
+from .mending import mended
+from .packing import NOTHING, Entries, PackedTask, Pattern, nonzeros, stored_entries, unpacked
+from .tasks import paired_jacobians, separate_jacobians
 
 _INWARDS = 1e-8  # in z: from here an undefined slope is taken instead, as at 0 times infinity
-_NOTHING = np.empty(0), np.empty(0)
 
 
 @dataclass
@@ -82,17 +81,18 @@ class SparseSlopes:
         evaluator = self._evaluator
         if len(Z) * self.cost(central) > evaluator.remaining and wanted is None:
             raise Stop("max_evals")
-        J = self._slopes(Z, V, central, wanted)
-        if np.isfinite(J).all():
+        J, failed = self._slopes(Z, V, central, wanted)
+        if np.isfinite(J).all() and not failed.any():
             return J
         steep = STEEPEST * evaluator.sizes[self.pattern.rows]
         J, pattern = np.where(np.isinf(J), np.sign(J) * steep, J), self.pattern
-        if np.isnan(J).any():
-            Z = evaluator.variables.step_within(Z, np.full(Z.shape, _INWARDS))
-            V = evaluator.values(Z) if self.needs_values else V
-            inside = self._slopes(Z, V, central, wanted)
+        spoiled = np.flatnonzero(failed | np.isnan(J).any(axis=1))
+        if len(spoiled):
+            Z = evaluator.variables.step_within(Z[spoiled], np.full(Z.shape[1], _INWARDS))
+            inside = self._slopes(Z, evaluator.values(Z), central, wanted, mend=True)[0]
             J = self.restated(J, pattern)
-            J = np.where(np.isnan(J) & np.isfinite(inside), inside, J)
+            undefined = np.isnan(J[spoiled]) | failed[spoiled, None]
+            J[spoiled] = np.where(undefined, np.where(np.isinf(inside), np.nan, inside), J[spoiled])
         return J
 
     def restated(self, J: Floats, pattern: Rows) -> Floats:
@@ -104,10 +104,12 @@ class SparseSlopes:
         grown[..., np.searchsorted(new, old)] = J
         return grown
 
-    def matrices(self, Z: Floats, V: Floats, central: bool) -> list[Matrix]:
+    def matrices(
+        self, Z: Floats, V: Floats, central: bool, wanted: Mask | None = None
+    ) -> list[Matrix]:
         from scipy.sparse import csr_array
 
-        J, pattern = self.at(Z, V, central), self.pattern
+        J, pattern = self.at(Z, V, central, wanted), self.pattern
         shape = pattern.height, pattern.width
         return [csr_array((slopes, pattern.columns, pattern.pointers), shape) for slopes in J]
 
@@ -126,24 +128,11 @@ class SparseSlopes:
     def _packed_tasks(self) -> Iterator[tuple[PackedTask, list[tuple[int, int]]]]:
         """Each task, with the call and part of the values that its matrices belong to."""
         model, layout = self._evaluator.model, self._evaluator.layout
-        groups = [dict(zip(model.differentiated, model.derivatives.calls, strict=True))]
+        tasks = [separate_jacobians(model, layout.count)] if model.differentiated else []
         left_out = layout.count(0, 1) + layout.count(0, 2) if len(self._carried) == 1 else 0
         if left_out * model.n >= LARGE_MATRIX:
-            fun = model.values.calls[0]
-            keys = "F", *fun.keys[4:]  # its name tells the evaluator that it calls fun
-            groups.append({0: replace(fun, split=_jacobians, labels=fun.labels[3:], keys=keys)})
-        for calls in filter(None, groups):
-            places = [[(k, part) for part in range(len(c.keys))] for k, c in calls.items()]
-            checks = [[self._check(*place) for place in call] for call in places]
-            options = model.values.vectorized, model.values.skip_errors
-            task = PackedTask(list(calls.values()), checks, *options)
-            yield task, [place for call in places for place in call]
-
-    def _check(self, call: int, part: int) -> Any:
-        model = self._evaluator.model
-        expected = self._evaluator.layout.count(call, part), model.n
-        label, vectorized = model.values.calls[call].labels[part], model.values.vectorized
-        return partial(check_jacobian_shape, label, expected=expected, vectorized=vectorized)
+            tasks.append(paired_jacobians(model, layout.count))
+        return ((task, task.places) for task in tasks)
 
     def _settle_sources(self, X: Floats) -> None:
         """See which Jacobians are given. The other rows need differences."""
@@ -153,7 +142,7 @@ class SparseSlopes:
         for task, places in self._tasks:
             matrices = unpacked(evaluator.complete(task, X)[0], len(places))
             before = len(self._given)
-            for place, entries in zip(places, matrices or [_NOTHING] * len(places), strict=True):
+            for place, entries in zip(places, matrices or [NOTHING] * len(places), strict=True):
                 block = self.places.get(place)
                 if entries is not None and block and not any(block is c for c in carried):
                     self._given[place] = block
@@ -178,10 +167,16 @@ class SparseSlopes:
         free = self._evaluator.variables.free
         return differences.rows * float(self._full) + free[differences.columns]
 
-    def _slopes(self, Z: Floats, V: Floats, central: bool, wanted: Mask | None) -> Floats:
+    def _slopes(
+        self, Z: Floats, V: Floats, central: bool, wanted: Mask | None, *, mend: bool = False
+    ) -> tuple[Floats, Mask]:
+        """Also the points at which a whole matrix failed: an empty pattern has no place for NaN."""
         variables = self._evaluator.variables
         X = variables.to_user(Z)
         found = list(self._entries(X, V, central, wanted))
+        for k in range(len(found) - len(self._differences)) if mend else ():
+            rows, points = self._blocks[1 + k].rows, zip(X, V, found[k], strict=True)
+            found[k] = [mended(self._evaluator, rows, *point) for point in points]
         for _ in range(2):  # again if a later point has made a pattern grow
             parts = [
                 [None if entries is None else block.pattern.values(*entries) for entries in points]
@@ -199,7 +194,7 @@ class SparseSlopes:
         J *= self._factors
         if variables.any_logarithmic:
             J *= np.where(variables.logarithmic, X[:, variables.free], 1)[:, self.pattern.columns]
-        return J
+        return J, np.array([any(part[p] is None for part in parts) for p in range(len(Z))], bool)
 
     def _entries(
         self, X: Floats, V: Floats, central: bool, wanted: Mask | None
@@ -207,7 +202,7 @@ class SparseSlopes:
         """For each block but the linear one, its entries at each point, or None for a failure."""
         evaluator, given = self._evaluator, self._given or {}
         for _, columns in self._carried:
-            yield [_nonzeros(row) for row in V[:, columns]]
+            yield [nonzeros(row) for row in V[:, columns]]
         for task, places in self._tasks:
             points = [unpacked(row, len(places)) for row in evaluator.complete(task, X)]
             for k, place in enumerate(places):
@@ -220,15 +215,15 @@ class SparseSlopes:
         for differences, block in self._differences:
             settings = X, V, evaluator.relative_noise, central
             if wanted is not None and not wanted[block.rows].any():
-                yield [_NOTHING] * len(X)
+                yield [NOTHING] * len(X)
             elif isinstance(differences, GroupedDifferences):
                 keys, slopes = self._grouped_keys(differences), differences.slopes(*settings)
                 yield [(keys, row) for row in slopes / scale[differences.columns]]
             else:
-                nonzeros = [(J, *np.nonzero(J)) for J in differences.block(*settings)]
+                blocks = [(J, *np.nonzero(J)) for J in differences.block(*settings)]
                 yield [
                     (block.rows[i] * float(self._full) + free[j], J[i, j] / scale[j])
-                    for J, i, j in nonzeros
+                    for J, i, j in blocks
                 ]
 
     def _compose(self) -> bool:
@@ -261,15 +256,6 @@ class SparseSlopes:
         return block.rows.repeat(counts), columns[taken], start + taken, block.signs.repeat(counts)
 
 
-def _jacobians(result: Any) -> tuple[Any, ...]:
-    return split_pair(result)[3:]
-
-
-def _nonzeros(flat: Floats) -> Entries:
-    keys = np.flatnonzero(flat)
-    return keys.astype(np.float64), flat[keys]
-
-
 def _own_block(rows: Indices) -> _Block:
     return _Block(rows, rows, np.ones(len(rows)))
 
@@ -288,7 +274,5 @@ def _blocks_by_place(evaluator: Evaluator) -> dict[tuple[int, int], _Block]:
 def _linear_block(evaluator: Evaluator) -> tuple[_Block, Floats]:
     route, matrix = evaluator.layout.linear, evaluator.model.matrix
     block = _Block(route.rows, route.columns, route.sign)
-    entries = (
-        _nonzeros(matrix.ravel()) if isinstance(matrix, np.ndarray) else stored_entries(matrix)
-    )
+    entries = nonzeros(matrix) if isinstance(matrix, np.ndarray) else stored_entries(matrix)
     return block, block.pattern.values(*entries)
