@@ -279,6 +279,21 @@ def test_a_dense_jacobian_is_refused_whoever_asks_for_it():
         evaluator.jacobians(many, V, central=False)
 
 
+def test_the_columns_of_fixed_variables_count_while_they_are_dense(monkeypatch):
+    monkeypatch.setattr("moocore._minimize.memory.memory_limit", lambda: 2e8)
+    bounds = [(-2, 2)] * 3 + [(0.1, 0.1)] * 3998
+    rows = LinearConstraint(sparse.eye(4001), ub=RADIUS)
+    assert peak_bytes(lambda: solve(bounds=bounds, constraints=rows, max_evals=60)) < 4001**2 * 4
+    evaluator = Evaluator(
+        *read_problem(moocore.Problem(**described(bounds=bounds))),
+        History(1),
+        check_size=partial(check_fits, 1, 3, 12),
+    )
+    Z = np.zeros((1, 3))
+    with pytest.raises(MemoryError, match="the limit here"):
+        evaluator.jacobians(Z, evaluator.values(Z), central=False)
+
+
 def test_scipy_is_imported_only_as_far_as_it_is_needed():
     script = (
         "import sys, numpy as np, moocore\n"

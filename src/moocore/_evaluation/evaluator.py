@@ -129,7 +129,7 @@ class Evaluator:
         `central` chooses the differences that the user has left to us.
         """
         layout, variables = self.layout, self.variables
-        self.check_size(layout.size, 0, 2 * len(Z) * layout.size * variables.n)
+        self.check_size(layout.size, 0, len(Z) * self._dense_floats)
         J = np.zeros((len(Z), layout.size, variables.n))
         if J.size == 0:
             return J
@@ -263,9 +263,16 @@ class Evaluator:
         return V
 
     @cached_property
+    def _dense_floats(self) -> int:
+        """For one point's Jacobian. A given one arrives with the fixed variables' columns too."""
+        model, layout = self.model, self.layout
+        parts = ((k, part) for k in model.differentiated for part in range(3 if k == 0 else 1))
+        given = sum(layout.count(*place) for place in parts) * model.n
+        return 2 * max(layout.size * self.variables.n, given)
+
+    @cached_property
     def _linear_slopes(self) -> Floats:
-        rows = self.model.matrix[self.layout.linear.columns]
-        return as_array(rows)[:, self.variables.free]
+        return as_array(self.model.matrix[self.layout.linear.columns][:, self.variables.free])
 
     def _place_given(self, J: Floats, X: Floats, V: Floats) -> bool:
         """Copy in the user's Jacobians. Returns whether any entry is not finite."""
