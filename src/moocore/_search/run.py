@@ -81,14 +81,14 @@ class Run:
         return self.evaluator.jacobians(Z, V, central=self.central)
 
     def matrices(self, Z: Floats, V: Floats) -> Sequence[Matrix]:
-        """As `jacobians`, but sparse where the model is large and sparse."""
-        if self.findings.slopes is not None and self.large:
+        """As `jacobians`, but sparse if the sparse solver was chosen."""
+        if self.findings.slopes is not None:
             return self.findings.slopes.matrices(Z, V, self.central)
         return list(self.jacobians(Z, V))
 
     def objective_jacobians(self, Z: Floats, V: Floats) -> Floats:
         m = self.evaluator.layout.m
-        if self.sparse:
+        if self.findings.slopes is not None:
             return np.array([J[:m].toarray() for J in self.matrices(Z, V)])
         return self.jacobians(Z, V)[:, :m]
 

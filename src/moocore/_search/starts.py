@@ -7,6 +7,7 @@ from .._evaluation.evaluator import Stop
 from .._evaluation.points import Points
 from .local.choice import choose_solver
 from .run import Run
+from .scaling.framing import frame_from_start
 from .scaling.sample import calibrate
 from .scaling.sentinels import learn_sentinels
 
@@ -46,8 +47,25 @@ def first_points(run: Run, count: int) -> tuple[Points, Points]:
         starts, sample = _look_closer(run, starts, sample, max(count, 512), size)
     enough = len(sample) >= _LEAST_WORKING
     calibrate(run, sample if enough else Points.join([starts, sample]))
+    first = not run.findings.solver_chosen
     choose_solver(run, (sample or starts)[:1])
+    if first and run.sparse and _reframe(run, starts):
+        return first_points(run, count)
     return starts, sample
+
+
+def _reframe(run: Run, starts: Points) -> bool:
+    """Suit a large sparse model's frame to its start, or else to the point nearest to zero."""
+    start = starts[:1] or run.evaluator.points(_zero(run))
+    frame = frame_from_start(run, start) if start.finite.all() else None
+    if frame is not None:
+        run.set_frame(frame, start[:0])
+    return frame is not None
+
+
+def _zero(run: Run) -> Floats:
+    variables = run.evaluator.variables
+    return variables.from_user(np.clip(0.0, variables.lb, variables.ub)[None])
 
 
 def _working(run: Run, starts: Points, sample: Points, scattered: Points) -> tuple[Points, Points]:
@@ -73,8 +91,7 @@ def _look_closer(
     """Where the model works may be a tiny part of the box, so look at every distance from the
     likeliest places, x0 and zero. Failing that, draw larger samples."""
     evaluator, variables = run.evaluator, run.evaluator.variables
-    zero = variables.from_user(np.clip(0.0, variables.lb, variables.ub)[None])
-    places = [zero] if variables.starts is None else [variables.starts[:1], zero]
+    places = [_zero(run)] if variables.starts is None else [variables.starts[:1], _zero(run)]
     scattered = sample[sample.finite] if evaluator.ready else None
     for retry in range(len(places) + _RETRIES):
         if retry < len(places):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._arrays import Floats, Indices
+from ..._arrays.sparse import Matrix
 from ..._evaluation.points import Points
 from ..._search.run import Run
 from ..._search.valleys import (
@@ -18,15 +19,19 @@ from .settings import Options
 from .trigger import Trigger
 
 _OBLIQUE_LINES = 3
+_SPARSE_LINES = 16  # coordinates of a large sparse model, drawn anew for each scan
+_REDUNDANT = 1e-12  # keeps the projection regular when equalities repeat each other
 
 
 def scan_coordinates(
     run: Run, options: Options, origins: Points, trigger: Trigger
 ) -> tuple[Points, Indices]:
-    owners, variables = coordinate_lines(*origins.Z.shape)
-    directions: Indices | Floats = variables
+    n = origins.Z.shape[1]
+    axes = run.rng.choice(n, min(n, _SPARSE_LINES), replace=False) if run.sparse else np.arange(n)
+    owners, lines = coordinate_lines(len(origins), len(axes))
+    directions: Indices | Floats = axes[lines]
     if run.evaluator.layout.q:
-        directions = _along_equalities(run, origins, np.eye(origins.Z.shape[1]))
+        directions = _along_equalities(run, origins, 1.0 * (axes[:, None] == np.arange(n)))
     merit, valleys = _dominating_floors(run, options, origins, trigger, owners, directions)
     points, owners, _ = combine_moves(run, merit, valleys)
     # Moves that each dominate need not do so together.
@@ -78,8 +83,26 @@ def _dominating_floors(
 def _along_equalities(run: Run, origins: Points, directions: Floats) -> Floats:
     """Rows of directions for each origin in turn, projected on the equalities' tangent space."""
     layout = run.evaluator.layout
-    normals = run.jacobians(origins.Z, origins.V)[:, layout.m + layout.p :]
-    normals = np.nan_to_num(normals / np.linalg.norm(normals, axis=2, keepdims=True))
-    D = directions - directions @ np.linalg.pinv(normals) @ normals
+    if run.findings.slopes is None:
+        normals = run.jacobians(origins.Z, origins.V)[:, layout.m + layout.p :]
+        normals = np.nan_to_num(normals / np.linalg.norm(normals, axis=2, keepdims=True))
+        D = directions - directions @ np.linalg.pinv(normals) @ normals
+    else:
+        D = np.array(np.broadcast_to(directions, (len(origins), *directions.shape[-2:])))
+        for rows, J in zip(D, run.matrices(origins.Z, origins.V), strict=True):
+            rows[:] = _projected(rows, J[layout.m + layout.p :])
     D[np.abs(D) < 1e-9] = 0  # or a variable on its bound would cut the chord to nothing
     return D.reshape(-1, D.shape[2])
+
+
+def _projected(directions: Floats, normals: Matrix) -> Floats:
+    """By the augmented system, which stays sparse where a column of the normals is dense."""
+    from scipy.sparse import bmat, diags, identity
+    from scipy.sparse.linalg import splu
+
+    count, n = normals.shape
+    np.nan_to_num(normals.data, copy=False, posinf=0, neginf=0)
+    A = diags(1 / np.maximum(np.sqrt(normals**2 @ np.ones(n)), 1e-150)) @ normals
+    system = bmat([[identity(n), A.T], [A, -_REDUNDANT * identity(count)]], format="csc")
+    factor = splu(system, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    return np.asarray(factor.solve(np.pad(directions, [(0, 0), (0, count)]).T)[:n].T)

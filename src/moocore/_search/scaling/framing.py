@@ -7,13 +7,16 @@ from ..._evaluation.points import Points
 from ..._evaluation.variables import Frame, Variables
 from ..run import Run
 from . import limits
+from .kinds import implied_lengths, largest_of_kind
 from .lengths import Probe, lengths_from_constraints
 
 # The shortest length, relative to the variable's magnitude and to the first guess at it: for a
 # front that has been seen, and for a look at a point.
 _SEEN, _BLIND = (1e-12, 1e-30), (1e-6, 1e-16)
 _WHOLE_BOX = 1 / 4  # a length above this share of the box is the box
-_UNSEEN = 1e-9  # of the longest: a kind that stays so near zero says nothing of its length
+_UNSEEN = 1e-9  # of its present length: a kind that stays so near zero says nothing of its own
+_LOOSE = 1e3  # times the start: a wider box says nothing of a length
+_DOUBT = 32  # the factor by which a length that constraints imply may be wrong
 _DECADE = np.log(10)
 # The smallest decade matters if, at its rate, the whole span would make this share of its true
 # change, and this share of one that is noticed.
@@ -34,7 +37,7 @@ def frame_for(run: Run, anchors: Points, sizes: Floats, resolved: Mask, *, fine:
     X = variables.to_user(anchors.Z)[:, variables.free]
     low, high = X.min(axis=0), X.max(axis=0)
     if run.sparse:
-        return _frame_by_kind(variables, low, high)
+        return _frame_by_kind(run, anchors, low, high)
     row = (anchors.F / np.maximum(sizes, 1e-300)).sum(axis=1).argmin(keepdims=True)
     origin, everyone = anchors[row], np.arange(variables.n)
     present = np.abs(variables.stretch(origin.Z[0]))
@@ -53,18 +56,35 @@ def frame_for(run: Run, anchors: Points, sizes: Floats, resolved: Mask, *, fine:
     return _logarithmic(variables, low, high).where(by_ratios, frame) if by_ratios.any() else frame
 
 
-def _frame_by_kind(variables: Variables, low: Floats, high: Floats) -> Frame:
-    """Too many variables to probe. Those with the same bounds are taken to be one kind of quantity,
-    whose length is the largest magnitude or range among them.
+def frame_from_start(run: Run, start: Points) -> Frame | None:
+    """A large sparse model's first frame, or None if the one from its bounds and x0 will do.
 
-    That errs on the long side, where stationarity is harder to reach and never falsely small.
+    Newton's steps outgrow a short length, but in one that is far too long the constraints lose
+    their small terms. So bounds that are far from the start count for nothing.
     """
-    lb, ub = variables.lb[variables.free], variables.ub[variables.free]
-    kinds = np.unique(np.column_stack([lb, ub]), axis=0, return_inverse=True)[1].ravel()
-    lengths = np.zeros(kinds.max() + 1)
-    np.maximum.at(lengths, kinds, np.maximum(2 * (high - low), np.maximum(-low, high)))
-    lengths = lengths[kinds]
-    seen = lengths > _UNSEEN * lengths.max()
+    variables = run.evaluator.variables
+    x, present = (
+        variables.to_user(start.Z)[0, variables.free],
+        np.abs(variables.stretch(start.Z[0])),
+    )
+    of_kind = np.maximum(largest_of_kind(variables, np.abs(x)), 1.0)
+    snug = variables.logarithmic | (variables.boxed & (present <= _LOOSE * of_kind))
+    sizes = np.where(snug, present, np.abs(x))
+    implied = implied_lengths(run, start, sizes)
+    lengths = np.where(np.isnan(implied), np.minimum(present, of_kind), np.maximum(implied, sizes))
+    wrong = (present > _DOUBT * lengths) | ((sizes == 0) & (lengths > _DOUBT * present))
+    wrong &= ~snug
+    return _linear(variables, x, lengths).where(wrong, variables.frame) if wrong.any() else None
+
+
+def _frame_by_kind(run: Run, anchors: Points, low: Floats, high: Floats) -> Frame:
+    """Each length is the largest magnitude or range of its kind, unless the constraints show that
+    it has other units. That errs on the long side, where stationarity is never falsely small."""
+    variables, sizes = run.evaluator.variables, np.maximum(2 * (high - low), np.maximum(-low, high))
+    of_kind = largest_of_kind(variables, sizes)
+    implied = _DOUBT**0.5 * implied_lengths(run, anchors, sizes)
+    lengths = np.maximum(np.fmin(of_kind, implied), sizes)
+    seen = (of_kind > _UNSEEN * np.abs(variables.scale)) & (lengths > 0)
     frame = _linear(variables, low / 2 + high / 2, np.where(seen, lengths, 1.0))
     return frame.where(seen & ~variables.logarithmic, variables.frame)
 

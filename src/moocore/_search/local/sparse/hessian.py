@@ -67,6 +67,11 @@ class Hessian:
         each = self._slopes.needs_values + self._slopes.calls_fun
         return each * (self.colouring.count if self.colouring else 0)
 
+    def forget(self) -> None:
+        """What the steps so far have taught, because it is from elsewhere or has misled."""
+        if self.secants is not None:
+            self.secants.forget()
+
     def learn(self, step: Floats, change: Floats, multipliers: Floats) -> None:
         """From a step, and the change that it made in the slopes."""
         if self.secants is not None:

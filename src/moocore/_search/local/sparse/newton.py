@@ -52,6 +52,8 @@ class Descent:
         self._scale, self._m = 1 / run.evaluator.sizes, run.evaluator.layout.m
         self._z, self._f = point.Z[0], point.V[0, : len(self._scale)] / run.evaluator.sizes
         self._multipliers = subproblem.adopted(multipliers * run.evaluator.sizes)
+        if not multipliers.any():
+            solver.hessian.forget()
         self._damping, self._cap = 0.0, _FIRST_CAP
         self._farthest = _FARTHEST * extent(self._z, variables.sample_lower, variables.sample_upper)
         self._curvature: Curvature | None = None
@@ -95,6 +97,7 @@ class Descent:
                 if line.slope <= line.allowance and self._follow(line, length, needed):
                     self.iterations += 1
                     return True
+            self._solver.hessian.forget()
             self._damping = max(_DAMPING_RISE * needed, _FIRST_DAMPING)
         return False
 
@@ -173,20 +176,19 @@ class Descent:
         trial = line.search(first, self._settings)
         if trial is None:
             return False
-        self._accept(trial, unverified=-line.slope <= line.allowance)
+        self._accept(trial, idle=-line.slope <= line.allowance or trial.alpha < _CREEPING * first)
         self._reach = max(self._reach, 2 * trial.alpha * length)
         self._farthest = max(self._farthest, _FARTHER * trial.alpha * length)
         self._adapt_damping(trial.alpha if concave else trial.alpha / first, needed)
         return True
 
-    def _accept(self, trial: Trial, unverified: bool) -> None:
+    def _accept(self, trial: Trial, idle: bool) -> None:
         point, moved, alpha = self._point, trial.z - self._z, trial.alpha
         distance = longest(moved)
         residual = max(self._violation, min(point.stationarity[0], distance))
         if residual < self._least_residual / 2:
             self._least_residual, self._idle = residual, 0
         else:
-            idle = unverified or alpha < _CREEPING
             self._idle = self._idle + 1 if idle else max(self._idle - 1, 0)
         self._reused = not (alpha < 1 or distance > _SAME_CURVATURE or self._idle or self._reused)
         self._curvature = self._curvature if self._reused else None
