@@ -11,6 +11,7 @@ from ..._arrays import Floats, Indices
 from ..._evaluation.evaluator import FEASIBLE, Stop
 from ..._evaluation.points import Points
 from ..._kernels.common.threads import thread_count
+from ..._kernels.search.qp.alarm import OutOfTime
 from ..._kernels.search.sqp.directions import find_directions
 from ..._kernels.search.sqp.population import Population, memory_width
 from ..._kernels.search.sqp.search import line_search
@@ -56,7 +57,9 @@ def iterate(
 ) -> Indices | None:
     """Returns the rows that stalled, or None if the spare evaluations were reached."""
     evaluator, frame = run.evaluator, _frame(run, central)
-    population = Population(points, goal, memory, frame, settings._asdict(), thread_count())
+    population = Population(
+        points, goal, memory, frame, settings._asdict(), thread_count(), evaluator.deadline
+    )
     share = max(_OF_RATION * (run.findings.ration - evaluator.nfev), 0.0)
     step_cost = len(points) * (1 + evaluator.jacobian_cost(central))
     last = evaluator.nfev + share + _LEAST_STEPS * step_cost
@@ -88,6 +91,8 @@ def iterate(
             run.end_round()
             if done:
                 break
+    except OutOfTime:
+        raise Stop("max_time") from None
     finally:
         evaluator.history.add_examined(points[np.isfinite(points.stationarity)])
     return population.stalled()
@@ -101,8 +106,12 @@ def residuals(run: Run, points: Points, weights: Floats) -> Floats:
     settings = Settings(0, 0, max_iter=0, learn=False)._asdict()
     memory = np.zeros((len(points), memory_width(evaluator.variables.n, 0, learn=False)))
     frame = _frame(run, run.central)
-    population = Population(points, Goal.weighted(weights), memory, frame, settings, 1)
-    find_directions(population, population.unexamined(), J)
+    goal = Goal.weighted(weights)
+    population = Population(points, goal, memory, frame, settings, 1, evaluator.deadline)
+    try:
+        find_directions(population, population.unexamined(), J)
+    except OutOfTime:
+        raise Stop("max_time") from None
     return points.stationarity
 
 

@@ -1,1 +1,1 @@
-"""Small dense quadratic programs. `solver` derives the method."""
+"""Dense quadratic programs. `solver` derives the method."""

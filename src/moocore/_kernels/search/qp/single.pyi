@@ -14,5 +14,9 @@ def solve(
     sigma: float = ...,
     dense: ArrayLike | None = ...,
     low_rank: ArrayLike | None = ...,
+    pairs: ArrayLike | None = ...,
     side: ArrayLike | None = ...,
+    active: ArrayLike | None = ...,
+    deadline: float = ...,
+    counts: dict[str, int] | None = ...,
 ) -> tuple[str, Floats, Floats]: ...

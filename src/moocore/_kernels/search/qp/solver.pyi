@@ -1,1 +1,1 @@
-# Only other kernels call this module; qp.pxd declares it.
+# Only other kernels call this module; solver.pxd declares it.

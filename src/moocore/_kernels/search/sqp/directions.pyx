@@ -1,15 +1,14 @@
 """What a point does with its gradients: learn curvature, test for the end, choose a direction."""
 
 cimport numpy as cnp
-from cython.parallel cimport prange, threadid
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
 from libc.string cimport memcpy
 
 from ...common.arrays cimport indices, stack
 from ...common.vectors cimport add_scaled, dot, fill, largest, set_scaled
-from ..qp.metric cimport multiply
-from ..qp.solver cimport QP, SOLVED
+from ..qp.program cimport QP, SOLVED
+from ..qp.solver cimport multiply_answer
 from .curvature cimport learn
 from .goal cimport excess, is_aimed, level, violation
 from .merit cimport merit, offers_step, sensitivity, weigh
@@ -17,6 +16,7 @@ from .population cimport (
     DONE, FREE, MODEL, OPTIMISING, RESTORING, SEARCHING, SIGMA, STEEPEST, UNEXAMINED, UPDATES,
     Population,
 )
+from .rounds cimport serve
 from .subproblems cimport margin_cost, measure_stationarity, solve_restoration, solve_step
 
 cnp.import_array()
@@ -39,17 +39,7 @@ def find_directions(Population population, rows, J):
     for k in range(1, count):
         if row[k - 1] >= row[k]:
             raise IndexError("rows must be increasing")
-    cdef int threads = population.threads_for(count)
-    if threads > 1:
-        for k in prange(count, nogil=True, num_threads=threads, schedule="dynamic"):
-            examine(
-                rules, population.points + row[k], population.scratch + threadid(),
-                slopes + k * stride,
-            )
-    else:
-        with nogil:
-            for k in range(count):
-                examine(rules, population.points + row[k], population.scratch, slopes + k * stride)
+    serve(population, examine, row, count, slopes, stride)
 
 
 cdef void examine(
@@ -147,7 +137,7 @@ cdef bint take_qp_step(const Rules* rules, Point* point, Scratch* scratch) noexc
     memcpy(point.side, qp.side, n)
     memcpy(point.multipliers, qp.multipliers, rules.size * sizeof(double))
     add_scaled(point.multipliers, 1, point.w, rules.m)
-    multiply(&qp.B, qp.d, scratch.product)
+    multiply_answer(qp, scratch.product)
     point.curvature = dot(point.d, scratch.product, n)
     residual = relative_residual(rules, point, scratch)
     if residual <= rules.settings.polish and is_stationary(rules, point):

@@ -1,4 +1,5 @@
-from ..qp.solver cimport QP
+from ..qp.alarm cimport Alarm
+from ..qp.program cimport QP
 
 
 cpdef enum Merit:  # compared in `merit`
@@ -114,5 +115,6 @@ cdef class Population:
     cdef Py_ssize_t count
     cdef int threads
     cdef tuple arrays
+    cdef Alarm alarm
     cdef int threads_for(self, Py_ssize_t rows) noexcept nogil
     cdef object rows_in(self, Phase phase, Py_ssize_t** rows)

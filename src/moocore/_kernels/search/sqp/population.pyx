@@ -8,6 +8,7 @@ import numpy as np
 
 from ...common.arrays cimport Matrix, doubles, matrix, new_indices, shaped, table
 from ...common.vectors cimport Arena, take, take_doubles
+from ..qp.alarm cimport watch_of
 from ..qp.solver cimport reserve_qp
 
 cnp.import_array()
@@ -26,9 +27,13 @@ cdef class Population:
     """Works in place on the arrays of `points` and on `memory`.
 
     `frame` has the fields of `Rules` that describe the problem, and `goal` is a `Goal`.
+    A kernel that is still at work at the `deadline` raises `OutOfTime`, or at a signal what its
+    handler raises. Each point then keeps its place and values, but the population cannot go on.
     """
 
-    def __cinit__(self, points, goal, memory, frame, Settings settings, int threads):
+    def __cinit__(
+        self, points, goal, memory, frame, Settings settings, int threads, double deadline=INFINITY
+    ):
         cdef Matrix Z = matrix(points.Z), V = matrix(points.V), weights = matrix(points.weights)
         cdef Py_ssize_t i, k, count = Z.rows, n = Z.columns, m = weights.columns
         cdef Py_ssize_t size = len(frame.scale)
@@ -57,7 +62,10 @@ cdef class Population:
         )
         self.count, self.threads = count, threads
         self.threads = self.threads_for(count)
+        self.alarm = Alarm(deadline)
         allocate(self)
+        for i in range(self.threads):
+            self.scratch[i].qp.watch = watch_of(self.alarm)
         for i in range(count):
             point = self.points + i
             point.z, point.v = Z.data + i * n, V.data + i * V.columns
@@ -157,7 +165,7 @@ cdef void lay_out(Population self, Arena* arena) noexcept:
     for i in range(self.threads):
         if arena.base != NULL:
             scratch = self.scratch + i
-        reserve_qp(&scratch.qp, arena, n + 1, size + equalities, 2 * pairs if pairs else n)
+        reserve_qp(&scratch.qp, arena, n + 1, size + equalities, pairs == 0, pairs)
         scratch.unrolled = take_doubles(arena, 2 * pairs * n)
         scratch.y = take_doubles(arena, n + 1)
         scratch.product = take_doubles(arena, n + 1)

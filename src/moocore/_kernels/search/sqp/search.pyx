@@ -1,20 +1,20 @@
 """Armijo backtracking, along an arc once a second-order correction has bent the step."""
 
 cimport numpy as cnp
-from cython.parallel cimport prange, threadid
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, isnan
 from libc.string cimport memcpy
 
 from ...common.arrays cimport new_table, table
 from ...common.vectors cimport dot, fill, largest
-from ..qp.solver cimport SOLVED
+from ..qp.program cimport SOLVED
 from .directions cimport choose_direction, place_trial
 from .goal cimport violation
 from .merit cimport admits, forgives, merit
 from .population cimport (
     DONE, OPTIMISING, SEARCHING, SIGMA, UNEXAMINED, UPDATES, Point, Population, Rules, Scratch,
 )
+from .rounds cimport serve
 from .subproblems cimport solve_step
 
 cnp.import_array()
@@ -42,9 +42,7 @@ def line_search(Population population, evaluate, Py_ssize_t batches):
     cdef Rules* rules = &population.rules
     cdef Py_ssize_t* rows
     cdef double* trials
-    cdef const double* V
     cdef Py_ssize_t k, count, _, n = rules.n, width = rules.width
-    cdef int threads
     for _ in range(batches):
         searching = population.rows_in(SEARCHING, &rows)
         count = len(searching)
@@ -54,17 +52,7 @@ def line_search(Population population, evaluate, Py_ssize_t batches):
         for k in range(count):
             memcpy(trials + k * n, population.points[rows[k]].trial, n * sizeof(double))
         values = evaluate(Z)
-        V, threads = table(values, count, width), population.threads_for(count)
-        if threads > 1:
-            for k in prange(count, nogil=True, num_threads=threads, schedule="dynamic"):
-                judge(
-                    rules, population.points + rows[k], population.scratch + threadid(),
-                    V + k * width,
-                )
-        else:
-            with nogil:
-                for k in range(count):
-                    judge(rules, population.points + rows[k], population.scratch, V + k * width)
+        serve(population, judge, rows, count, table(values, count, width), width)
 
 
 cdef void judge(const Rules* rules, Point* point, Scratch* scratch, const double* v) noexcept nogil:

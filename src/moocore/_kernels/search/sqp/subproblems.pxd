@@ -1,4 +1,4 @@
-from ..qp.solver cimport QPStatus
+from ..qp.program cimport QPStatus
 from .population cimport Point, Rules, Scratch
 
 

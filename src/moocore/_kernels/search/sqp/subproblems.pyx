@@ -5,7 +5,8 @@ from libc.string cimport memcpy, memset
 
 from ...common.vectors cimport add_scaled, dot, fill, set_scaled
 from ..qp.metric cimport IDENTITY
-from ..qp.solver cimport QP, SOLVED, solve_qp
+from ..qp.program cimport QP, SOLVED
+from ..qp.solver cimport solve_qp
 from .curvature cimport load_metric
 from .goal cimport excess, is_aimed, is_equality, is_limit, level, violation
 
