@@ -8,7 +8,6 @@ from two_bowls import BOX, bowls
 from moocore._kernels.search.sqp.population import Merit, Population
 from moocore._search.goals import Goal
 from moocore._search.local import Settings, dense, descend, restore
-from moocore._search.local.curvature import blank_memory
 
 MERITS = [Merit.EXACT, Merit.L1, Merit.LOW_ORDER]
 TIGHT = Settings(tol=1e-8, polish=1e-8, settle=1e-8, max_iter=300)
@@ -65,7 +64,7 @@ def convex(request, open_run, monkeypatch):
     monkeypatch.setattr("moocore._search.local.dense._DENSE_VARIABLES", 20)
     problem = Convex(n)
     run, points = problem.open(open_run)
-    assert (blank_memory(run, 1).size > n * n) == (request.param == "dense")
+    assert (dense.limited_pairs(run) == 0) == (request.param == "dense")
     return problem, run, points
 
 
@@ -181,3 +180,24 @@ def test_an_infeasible_qp_is_left_and_the_solution_still_found(open_run, monkeyp
     descend(run, points, Goal.weighted(np.ones((1, 2))), TIGHT._replace(merit=merit))
     assert populations[0].inconsistent >= 1
     np.testing.assert_allclose(run.evaluator.variables.to_user(points.Z), [[0.6, 0.8]], atol=1e-6)
+
+
+@pytest.mark.parametrize("box", [5, 1.2])
+def test_a_ray_through_a_nearly_level_front_takes_few_refused_steps(open_run, box):
+    """One multiplier is about a thousandth of the other. The smaller box cuts the solution off."""
+    rng, n = np.random.default_rng(0), 200
+    curvatures, centre = 10 ** rng.uniform(-4, 0, n), rng.normal(size=n)
+
+    def fun(X):
+        return np.column_stack([(curvatures * (X - centre) ** 2).sum(1), (X**2).sum(1)])
+
+    def jac(X):
+        return 2 * np.stack([curvatures * (X - centre), X], axis=1)
+
+    best = np.clip(curvatures * centre / (curvatures + 2e-4), -box, box)[None]
+    start = np.clip(best + 0.2 * rng.normal(size=n), -box, box)
+    run, points = open_run(fun, start, jac=jac, bounds=[(-box, box)] * n)
+    goal, before = Goal.aimed(fun(best) / run.evaluator.sizes), run.evaluator.nfev
+    descend(run, points, goal, TIGHT._replace(tol=1e-7, polish=1e-7, max_iter=2000))
+    np.testing.assert_allclose(points.F, fun(best), rtol=1e-4)
+    assert run.evaluator.nfev - before < 600
