@@ -24,7 +24,8 @@ _PATIENCE = 2  # stragglers get this multiple of the rounds in which half of the
 _OF_RATION, _LEAST_STEPS = 0.1, 2
 _DENSE_VARIABLES = 128
 _DENSE_FLOATS = 1 << 24  # for the Hessians of one population
-_PAIRS = 8
+_PAIRS, _MOST_PAIRS = 8, 24  # more save steps, where memory allows
+_PAIR_FLOATS = 1 << 22  # for the pairs of one population
 
 
 class _Frame(NamedTuple):
@@ -41,8 +42,9 @@ class _Frame(NamedTuple):
 def limited_pairs(run: Run) -> int:
     """The pairs of a limited-memory Hessian, or 0 for a dense one."""
     n = run.evaluator.variables.n
-    dense = n <= 2 * _PAIRS or (n <= _DENSE_VARIABLES and run.n_points * n * n <= _DENSE_FLOATS)
-    return 0 if dense else _PAIRS
+    if n <= 2 * _PAIRS or (n <= _DENSE_VARIABLES and run.n_points * n * n <= _DENSE_FLOATS):
+        return 0
+    return max(_PAIRS, min(_MOST_PAIRS, _PAIR_FLOATS // (2 * n * run.n_points)))
 
 
 def iterate(

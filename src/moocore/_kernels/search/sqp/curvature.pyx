@@ -10,11 +10,12 @@ from libc.string cimport memcpy, memmove
 import numpy as np
 
 from ...common.vectors cimport add_scaled, dot, fill, set_scaled
-from ..qp.metric cimport DENSE, IDENTITY, LOW_RANK, Metric
+from ..qp.metric cimport DENSE, IDENTITY, LOW_RANK, PAIRS, Metric
 from .population cimport MODEL, SIGMA, UPDATES
 
 cdef double DAMPING = 0.2
 cdef double LEAST_SHRINK = 0.3
+cdef Py_ssize_t MOST_UNROLLED = 8  # of the latest pairs, since the cost grows with their square
 
 
 cdef void learn(const Rules* rules, Point* point, Scratch* scratch) noexcept nogil:
@@ -29,7 +30,7 @@ cdef void learn(const Rules* rules, Point* point, Scratch* scratch) noexcept nog
         return
     soften(rules, point, y)
     if rules.pairs:
-        remember_pair(point.memory, s, y, n, rules.pairs)
+        remember_pair(point.memory, s, y, n, useful_pairs(rules, point))
     else:
         update_dense(point.memory, s, y, scratch.product, n)
 
@@ -86,18 +87,28 @@ cdef void update_dense(
     memory[UPDATES] += 1
 
 
+cdef Py_ssize_t useful_pairs(const Rules* rules, const Point* point) noexcept nogil:
+    """A point on a bound has its pairs unrolled, and needs no more than are."""
+    cdef Py_ssize_t i
+    for i in range(rules.n):
+        if point.side[i]:
+            return min(rules.pairs, MOST_UNROLLED)
+    return rules.pairs
+
+
 cdef void remember_pair(
     double* memory, const double* s, const double* y, Py_ssize_t n, Py_ssize_t most
 ) noexcept nogil:
     cdef Py_ssize_t count = <Py_ssize_t>memory[UPDATES]
+    cdef const double* oldest
     cdef double sy = dot(s, y, n), yy = dot(y, y, n), ss = dot(s, s, n)
     if sy <= 1e-6 * sqrt(ss * yy):
         memory[SIGMA] *= DAMPING
         memory[UPDATES] = 0
         return
-    if count == most:
-        count -= 1
-        memmove(memory + MODEL, memory + MODEL + 2 * n, 2 * n * count * sizeof(double))
+    if count >= most:
+        oldest, count = memory + MODEL + 2 * n * (count - most + 1), most - 1
+        memmove(memory + MODEL, oldest, 2 * n * count * sizeof(double))
     memcpy(memory + MODEL + 2 * n * count, s, n * sizeof(double))
     memcpy(memory + MODEL + 2 * n * count + n, y, n * sizeof(double))
     memory[SIGMA], memory[UPDATES] = sqrt(yy / ss), count + 1
@@ -105,15 +116,28 @@ cdef void remember_pair(
 
 cdef void load_metric(const Rules* rules, const Point* point, Scratch* scratch) noexcept nogil:
     cdef Metric* B = &scratch.qp.B
+    cdef Py_ssize_t count
+    cdef const double* latest
     B.n, B.sigma = rules.n, point.memory[SIGMA]
     if point.memory[UPDATES] <= 0:
         B.kind = IDENTITY
     elif rules.pairs == 0:
         B.kind, B.matrix = DENSE, point.memory + MODEL
     else:
-        B.kind, B.matrix = LOW_RANK, scratch.unrolled
-        B.rank = min(<Py_ssize_t>point.memory[UPDATES], rules.pairs)
-        unroll(point.memory + MODEL, scratch.unrolled, B.sigma, B.rank, rules.n)
+        count = min(<Py_ssize_t>point.memory[UPDATES], rules.pairs)
+        B.kind, B.matrix, B.rank = LOW_RANK, scratch.unrolled, min(count, MOST_UNROLLED)
+        latest = point.memory + MODEL + 2 * rules.n * (count - B.rank)
+        unroll(latest, scratch.unrolled, B.sigma, B.rank, rules.n)
+
+
+cdef void load_pairs(const Rules* rules, const Point* point, Scratch* scratch) noexcept nogil:
+    """As `load_metric`, for a point that has pairs and a QP without bounds."""
+    cdef Metric* B = &scratch.qp.B
+    B.kind, B.matrix, B.n, B.sigma = PAIRS, point.memory + MODEL, rules.n, point.memory[SIGMA]
+    B.rank = min(<Py_ssize_t>point.memory[UPDATES], rules.pairs)
+    cdef const double* s = B.matrix + 2 * B.n * (B.rank - 1)
+    # With so many pairs, a lower sigma overshoots: go halfway, by ratio, to the usual y.y / s.y.
+    B.sigma = sqrt(B.sigma * dot(s + B.n, s + B.n, B.n) / dot(s, s + B.n, B.n))
 
 
 cdef void unroll(
@@ -157,9 +181,10 @@ def inherit(
     """Set each row of `out` to a blend of its parents' memory, or else to its nearest parent's.
 
     A parent far stiffer than the others sits by a singularity, and is left out, as is one with no
-    share. Without a parent, a row is blank.
+    share. Without a parent, a row is blank. The room for further pairs is left untouched, since
+    memory that is never written costs nothing.
     """
-    cdef Py_ssize_t child, k, i, chosen, width = memory.shape[1], count = parents.shape[1]
+    cdef Py_ssize_t child, k, i, chosen, used, width = memory.shape[1], count = parents.shape[1]
     cdef double softest, total
     cdef const double* row
     if shares.shape[0] != parents.shape[0] or shares.shape[1] != count or count == 0:
@@ -189,12 +214,13 @@ def inherit(
                     total += shares[child, k]
                     if chosen < 0 or shares[child, k] > shares[child, chosen]:
                         chosen = k
-            fill(&out[child, 0], 0, width)
+            fill(&out[child, 0], 0, width if dense else MODEL)
             if chosen < 0:
                 continue
             row = &memory[parents[child, chosen], 0]
             if not dense:
-                memcpy(&out[child, 0], row, width * sizeof(double))
+                used = min(width, MODEL + 2 * n * <Py_ssize_t>row[UPDATES])
+                memcpy(&out[child, 0], row, used * sizeof(double))
                 continue
             for k in range(count):
                 if stiffness[k] <= 30 * softest:

@@ -7,8 +7,9 @@ from ...common.vectors cimport add_scaled, dot, fill, set_scaled
 from ..qp.metric cimport IDENTITY
 from ..qp.program cimport QP, SOLVED
 from ..qp.solver cimport solve_qp
-from .curvature cimport load_metric
+from .curvature cimport load_metric, load_pairs
 from .goal cimport excess, is_aimed, is_equality, is_limit, level, violation
+from .population cimport UPDATES
 
 cdef double TAIL = 1e-4  # the curvature of t, which only keeps the QP strictly convex
 cdef double STEEP = 10  # the slope beyond which a variable is measured in smaller units
@@ -93,7 +94,6 @@ cdef QPStatus solve_step(
     cdef const double* gradient
     cdef bint first = point.iterations == 0 and shift == NULL
     start_qp(rules, point, qp, point.has_level)
-    load_metric(rules, point, scratch)
     qp.B.tail = TAIL / max(fabs(t), 1.0)
     if not first:
         memcpy(qp.side, point.side, n)
@@ -113,7 +113,29 @@ cdef QPStatus solve_step(
         else:
             set_row(qp, k, 0, gradient, 0, INFINITY)
             qp.active[k] = False
+    if rules.pairs and point.memory[UPDATES] > 0 and solve_inside(rules, point, scratch):
+        return SOLVED
+    load_metric(rules, point, scratch)
     return solve_qp(qp)
+
+
+cdef bint solve_inside(const Rules* rules, const Point* point, Scratch* scratch) noexcept nogil:
+    """If no bound is thought to matter, solve the QP without them, which makes pairs cheap.
+    Returns whether that step stays in the box."""
+    cdef QP* qp = &scratch.qp
+    cdef Py_ssize_t i, n = rules.n
+    cdef bint inside
+    for i in range(n):
+        if qp.side[i]:
+            return False
+    fill(qp.lower, -INFINITY, n)
+    fill(qp.upper, INFINITY, n)
+    load_pairs(rules, point, scratch)
+    inside = solve_qp(qp) == SOLVED
+    for i in range(n):
+        qp.lower[i], qp.upper[i] = rules.lower[i] - point.z[i], rules.upper[i] - point.z[i]
+        inside &= qp.lower[i] <= qp.d[i] <= qp.upper[i]
+    return inside
 
 
 cdef double margin_cost(const Rules* rules, const Point* point) noexcept nogil:
