@@ -24,7 +24,6 @@ from ..run import Run
 from . import limits
 from .anchors import outermost
 from .constraints import tighten_constraints
-from .framing import frame_for, misfits
 from .lengths import has_idle_variables
 from .locate import locate
 from .noise import noise_at_front
@@ -109,12 +108,8 @@ def _hints_at_misfit(run: Run, front: Points, widths: Floats, flat: Mask) -> boo
     ends = outermost(front) if evaluator.layout.size > m else None
     if ends is not None and not tighten_constraints(run, ends, front):
         return True
-    if run.sparse:
-        # Lengths by kind err on the long side, so only shorter ones are a hint.
-        frame = frame_for(run, front, widths, ~flat, fine=False)
-        shorter = frame.where(frame.scale < variables.scale, variables.frame)
-        return misfits(variables.frame, shorter, False)
-    return not variables.boxed.all() and has_idle_variables(run, front, widths)
+    # Most variables of a sparse model reach the objectives only through the constraints.
+    return not (run.sparse or variables.boxed.all()) and has_idle_variables(run, front, widths)
 
 
 def _resize(run: Run, front: Points, widths: Floats, lazily: bool) -> None:

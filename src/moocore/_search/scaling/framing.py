@@ -15,7 +15,7 @@ from .lengths import Probe, lengths_from_constraints
 _SEEN, _BLIND = (1e-12, 1e-30), (1e-6, 1e-16)
 _WHOLE_BOX = 1 / 4  # a length above this share of the box is the box
 _UNSEEN = 1e-9  # of its present length: a kind that stays so near zero says nothing of its own
-_LOOSE = 1e3  # times the start: a wider box says nothing of a length
+_LOOSE = 100  # times the start: a wider box says nothing of a length
 _DOUBT = 32  # the factor by which a length that constraints imply may be wrong
 _DECADE = np.log(10)
 # The smallest decade matters if, at its rate, the whole span would make this share of its true

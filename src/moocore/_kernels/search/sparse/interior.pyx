@@ -96,6 +96,7 @@ cdef class Path:
         for i in range(program.size):
             program.v[i] = min(max(self.v[i], program.lower[i]), program.upper[i])
             program.centre[i], program.side[i] = program.v[i], self.guess[i]
+        program.find_forces(program.v)
 
 
 cdef void start(Path path, Program program, double distance, double pressure) noexcept nogil:

@@ -26,7 +26,9 @@ cdef enum:
     UNBLOCKED = -1  # in place of a row
 
 cdef double NEGLIGIBLE = 1e-12  # of a column's largest rate, which rounding alone may give
-cdef double ADVANCING = 1e-6  # a lower rate of progress, beside that, shows a singular working set
+# Beside that, a lower rate of progress shows a singular working set, and a faster retreat shows
+# downward curvature.
+cdef double ADVANCING = 1e-3, RETREATING = 0.05
 cdef double MARGIN = 1e-3  # of its error, by which a start lies inside a limit, to break ties
 cdef double OUTSIDE = 1e-11  # the error in the progress that passes
 cdef Py_ssize_t REFACTORING = 5  # what a new leg costs, in pivots
@@ -95,7 +97,7 @@ cdef int follow_leg(Homotopy self, Program program) except -1 nogil:
         row = first_blocked(self, column, direction, &distance, &fastest)
         if progress_row != UNBLOCKED:
             advance = direction * column[progress_row] * self.basic[progress_row].weight
-            if advance < -ADVANCING * fastest:
+            if advance < -RETREATING * fastest:
                 return False
             if count >= LEG and advance > ADVANCING * fastest:
                 break

@@ -92,7 +92,7 @@ cdef class Program:
             self.c[i] = self.weight * self.unit[i] * constant[self.order[i]]
 
     def answer(self):
-        """v within its box, the side on which each entry is held, and whether any is at the cap.
+        """v within its box, the side on which each entry is held, and whether a row is violated.
         None unless v is finite."""
         cdef double* v
         cdef Py_ssize_t i
@@ -104,7 +104,9 @@ cdef class Program:
             total += self.v[i]
             value = min(max(self.v[i], self.lower[i]), self.upper[i])
             v[self.order[i]], side[self.order[i]] = value * self.unit[i], self.side[i]
-            capped |= self.sign[i] < 0 and self.upper[i] > 0 and fabs(value) > self.upper[i] / 2
+            if self.sign[i] < 0 and fabs(value) > self.upper[i] / 2 > 0:
+                # Rows that repeat each other may have large multipliers, and yet be met.
+                capped |= fabs(self.force[i]) * self.force_weight[i] > 1
         return (solution, sides, capped) if isfinite(total) else None
 
     cdef void find_forces(self, const double* v) noexcept nogil:

@@ -88,10 +88,7 @@ def _steepest_step(run: Run, subproblem: Subproblem, here: Linearisation) -> flo
     metric = Curvature(np.zeros(len(solver.hessian.places[0])), gauge.norms / gauge.widths**2)
     solver.steps.load(subproblem, here, subproblem.adopted(0 * here.f), metric, LAST_CAP)
     step = solver.steps.solve(0.0, again=False)[0]
-    if step is None:
-        return np.inf
-    gradient = solver.slopes.pattern.combined(here.J, step.multipliers)
-    return gauge.measure(np.ones(1), gradient, subproblem.slack(here.f, step.multipliers))[0]
+    return np.inf if step is None else float(np.sqrt(((step.d / gauge.widths) ** 2).sum()))
 
 
 def _subproblem(layout: Layout, goal: Goal, row: int) -> Subproblem:
