@@ -103,8 +103,11 @@ def test_exchanges_alone_settle_a_membrane_on_an_obstacle():
     program = loaded(problem).program
     program.start_at(np.zeros(program.size))
     guess(program)
-    wrong = attempt(program)[0]
-    assert wrong > 10 and exchange(program, wrong, 10)
+    counts = [attempt(program)[0]]
+    for _ in range(10):
+        exchange(program)
+        counts.append(attempt(program)[0])
+    assert counts[0] > 10 and counts[-1] == 0
     assert_solves(problem, program.answer()[0])
 
 

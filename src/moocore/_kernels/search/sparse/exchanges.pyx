@@ -48,18 +48,9 @@ def attempt(Program program not None):
     return wrong, moved
 
 
-def exchange(Program program not None, Py_ssize_t wrong, Py_ssize_t most):
-    """After an attempt, at most so many more, while they improve. Returns whether one was right."""
-    cdef Py_ssize_t _, before
-    with nogil:
-        for _ in range(most):
-            before = count_wrong(program, True)
-            if not solve_working_set(program):
-                break
-            wrong = count_wrong(program, False)
-            if wrong == 0 or wrong >= before:
-                break
-    return wrong == 0
+def exchange(Program program not None):
+    """After an attempt, make every wrong entry change sides."""
+    count_wrong(program, True)
 
 
 cdef int solve_working_set(Program program) except -1 nogil:

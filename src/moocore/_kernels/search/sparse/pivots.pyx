@@ -31,6 +31,7 @@ cdef double NEGLIGIBLE = 1e-12  # of a column's largest rate, which rounding alo
 cdef double ADVANCING = 1e-3, RETREATING = 0.05
 cdef double MARGIN = 1e-3  # of its error, by which a start lies inside a limit, to break ties
 cdef double OUTSIDE = 1e-11  # the error in the progress that passes
+cdef double PATIENCE = 4  # give up if, at the pace so far, the way is so many times too long
 cdef Py_ssize_t REFACTORING = 5  # what a new leg costs, in pivots
 
 
@@ -51,6 +52,7 @@ cdef class Homotopy:
     cdef Py_ssize_t[LONGEST_LEG] rows
     cdef Py_ssize_t* moving  # the rows that a column takes towards a limit
     cdef signed char* first_sides
+    cdef double left  # of the way
 
     def __cinit__(self, Program program not None):
         cdef Py_ssize_t n = program.size
@@ -72,12 +74,15 @@ cdef class Homotopy:
         cdef Program program = self.program
         cdef Py_ssize_t n = program.size, last = self.pivots + most
         cdef bint right = False
+        self.left = 1
         with nogil:
             memcpy(program.side, self.first_sides, n)
             memcpy(self.forces, program.c, n * sizeof(double))
             program.add_forces(program.centre, self.forces)
             if solved or solve_working_set(program):
                 while self.pivots < last and not right:
+                    if (1 - self.left) * most * PATIENCE < self.pivots - last + most - LEG:
+                        break
                     self.pivots += REFACTORING
                     if not (follow_leg(self, program) and solve_working_set(program)):
                         break
@@ -117,6 +122,7 @@ cdef int follow_leg(Homotopy self, Program program) except -1 nogil:
             break
         column = self.columns + count * n
         find_column(self, program, driver, column, count)
+    self.left *= 0.0 if driver.entry == PROGRESS else 1 - self.values[progress_row]
     end_leg(self, program, driver, value)
     return True
 

@@ -19,7 +19,8 @@ from ...._kernels.search.sparse.pivots import Homotopy
 from ...._kernels.search.sparse.program import Program
 from .ordering import analysed
 
-_EXCHANGES = 6
+_EXCHANGES = 10
+_HELPED = 0.25  # exchanges that leave more of the wrong entries have failed
 _FEW = 3  # wrong entries, for which pivots are cheaper than exchanges
 _MOST_DOUBT = 16  # programs that go without exchanges, after those have failed again and again
 _PATH_STEPS = 16  # typical, with its attempts at a working set
@@ -85,26 +86,41 @@ class SparseQP:
 
     def _mend(self, wrong: int) -> bool:
         """From a working set that has been attempted. Returns whether the solution was reached."""
-        program, homotopy, damping = self.program, self._homotopy, self.program.damping
-        affordable = wrong * self._pivots_per_wrong < self._path_cost
-        exchanging = wrong > _FEW and (self._skips <= 0 or wrong > self._path_cost)
+        homotopy, attempted = self._homotopy, True
         homotopy.mark()
         self._skips -= 1
-        if exchanging:
-            if exchange(program, wrong, _EXCHANGES):
-                self._doubt = self._skips = 0
-                return True
-            self._skips, self._doubt = self._doubt, min(2 * self._doubt + 1, _MOST_DOUBT)
-            program.damping = damping
-        if not affordable:
+        if self._skips < 0 or wrong > self._path_cost:
+            wrong, attempted = self._exchange(wrong)
+        if wrong == 0:
+            return True
+        if wrong * self._pivots_per_wrong > self._path_cost:
             self._pivots_per_wrong *= _FORGETTING
             return False
         before = homotopy.pivots
-        solved = homotopy.follow(int(self._path_cost), not exchanging)
+        solved = homotopy.follow(int(self._path_cost), attempted)
         if wrong > _FEW**2:
-            spent = (homotopy.pivots - before) * (1 if solved else 2)
+            spent = homotopy.pivots - before if solved else 2 * self._path_cost
             self._pivots_per_wrong = (self._pivots_per_wrong + spent / wrong) / 2
         return solved
+
+    def _exchange(self, wrong: int) -> tuple[int, bool]:
+        """Marks the best working set. Returns its wrong entries, and whether it was the last."""
+        program, first = self.program, wrong
+        for _ in range(_EXCHANGES):
+            if wrong <= _FEW:
+                break
+            damping = program.damping
+            exchange(program)
+            left = attempt(program)[0]
+            if not 0 <= left < wrong:
+                program.damping = damping
+                if wrong > _HELPED * first:
+                    self._skips, self._doubt = self._doubt, min(2 * self._doubt + 1, _MOST_DOUBT)
+                return wrong, False
+            self._homotopy.mark()
+            wrong = left
+        self._doubt *= wrong == first
+        return wrong, True
 
     def _follow_path(self, distance: float) -> bool:
         """Returns whether it leaves an answer, exact or not."""
