@@ -113,9 +113,17 @@ class Gaps:
         shares = np.column_stack([1 - along, along])
         radii = tuning.MISSED * shares.min(axis=1) * mesh.lengths[edges]
         predicted = predict(front, parents, shares, radii / 2) if len(edges) else None
-        # Where the Pareto set is flat, all later predictions are as accurate as the first points.
-        accuracy = fine if len(front) <= tuning.ONLY_ENDS * front.m else rough
-        settings = accuracy(front.run, spacing * tuning.SPLIT_SETTLE, tuning.SPLIT_STEPS)
+        settings = _split_settings(front, spacing * tuning.SPLIT_SETTLE)
         if len(sides) and mesh.path is not None:  # the slowest may be the one that crosses
             settings = settings._replace(stragglers=0.0)
         return self.solve(predicted, radii, others, settings)
+
+
+def _split_settings(front: Front, settle: float) -> Settings:
+    """Later predictions are no more accurate than these points. Fine ones pay where the Pareto set
+    may be flat, and where limited memory would make every prediction take many steps."""
+    run = front.run
+    if run.large and not run.sparse:
+        return fine(run, settle, tuning.LARGE_SPLIT_STEPS)
+    accuracy = fine if len(front) <= tuning.ONLY_ENDS * front.m else rough
+    return accuracy(run, settle, tuning.SPLIT_STEPS)

@@ -86,6 +86,7 @@ GROWTH = 0.2  # of an edge; where the Pareto set winds, an outward step gains li
 
 # Splitting edges, and gaps
 SPLIT_STEPS = 40  # for each new point, rough or fine
+LARGE_SPLIT_STEPS = 100  # with limited memory; a step here saves one for each prediction nearby
 SPLIT_SETTLE = 0.25  # of the spacing: the outline need not be even
 SPLITS_PER_SPACING = 3  # targets any closer together would find the same point
 THIRDS = 2.0  # spacings; a longer edge is cut in three, which takes fewer rounds than halves
