@@ -15,7 +15,7 @@ Matrix = Any  # a NumPy array, or SciPy's CSR array
 
 
 def is_sparse(value: Any) -> bool:
-    return hasattr(value, "tocoo") and hasattr(value, "nnz")
+    return hasattr(value, "tocoo") and hasattr(type(value), "nnz")
 
 
 def checked(matrix: Any) -> Any:

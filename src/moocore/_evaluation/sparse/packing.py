@@ -89,9 +89,8 @@ class PackedTask(Task):
                 if is_bare_failure(part):
                     return _FAILED
                 entries = _entries(_only(part, output) if self.vectorized else part, output, slot)
-                pieces += (
-                    [_NOT_GIVEN] if entries is None else [np.full(1, len(entries[0])), *entries]
-                )
+                count = _NOT_GIVEN if entries is None else np.array([len(entries[0])], float)
+                pieces += [count, *(entries or ())]
         return np.concatenate(pieces, dtype=np.float64)
 
 
@@ -113,7 +112,8 @@ def _entries(part: Any, output: Output, slot: Slot) -> Entries | None:
     """None for what may be left out: a Jacobian of G or H, or a Hessian that is an operator."""
     if part is ABSENT or (hasattr(part, "matvec") and output.key.startswith("dd")):
         return None
-    if not is_sparse(part):
+    dense = isinstance(part, np.ndarray) or not is_sparse(part)
+    if dense:
         _refuse_unreadable(part, output)
         part = output.read(part, False)
     if 0 in part.shape and output.key in ("dG", "dH"):
@@ -121,7 +121,7 @@ def _entries(part: Any, output: Output, slot: Slot) -> Entries | None:
     if slot.check is not None:
         slot.check(part.shape)
     try:
-        return stored_entries(part) if is_sparse(part) else nonzeros(part)
+        return nonzeros(part) if dense else stored_entries(part)
     except (TypeError, ValueError) as error:
         raise OutputError(f"{output.label} is not a sound sparse matrix: {error}") from None
 
@@ -136,7 +136,10 @@ def _refuse_unreadable(part: Any, output: Output) -> None:
 
 
 def nonzeros(array: Floats) -> Entries:
-    keys = np.flatnonzero(array)
+    present = (array != 0).ravel()  # a mask is searched far faster than floats
+    if present.all():
+        return np.arange(array.size, dtype=np.float64), array.ravel()
+    keys = present.nonzero()[0]
     return keys.astype(np.float64), array.take(keys)
 
 

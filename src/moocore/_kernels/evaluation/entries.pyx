@@ -3,6 +3,7 @@
 cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memcmp, memcpy
 
 import numpy as np
 
@@ -46,9 +47,12 @@ def sum_into(keys, values, known, slots):
     cdef const double* key = doubles(keys, count)
     cdef const double* value = doubles(values, count)
     cdef const double* sorted_key = doubles(known, size)
-    cdef Py_ssize_t* remembered = checked_indices(slots, count, max(size, 1))
     cdef double* total
     totals = new_doubles(size, &total)
+    if count == size and memcmp(key, sorted_key, size * sizeof(double)) == 0:
+        memcpy(total, value, size * sizeof(double))
+        return totals
+    cdef Py_ssize_t* remembered = checked_indices(slots, count, max(size, 1))
     fill(total, 0, size)
     if count and not size:
         return None
@@ -83,13 +87,13 @@ cdef class Rows:
         cdef const double* vector = doubles(x, self.width)
         cdef Py_ssize_t i, p
         cdef double* y
-        cdef double total
+        cdef double total, other  # two sums, so that neither waits
         product = new_doubles(self.height, &y)
         for i in range(self.height):
-            total = 0
+            total = other = 0
             for p in range(self.start[i], self.start[i + 1]):
-                total += entry[p] * vector[self.column[p]]
-            y[i] = total
+                total, other = other, total + entry[p] * vector[self.column[p]]
+            y[i] = total + other
         return product
 
     def combined(self, entries, y):

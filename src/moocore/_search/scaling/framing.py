@@ -73,8 +73,9 @@ def frame_from_start(run: Run, start: Points) -> Frame | None:
     implied = implied_lengths(run, start, sizes)
     lengths = np.where(np.isnan(implied), np.minimum(present, of_kind), np.maximum(implied, sizes))
     wrong = (present > _DOUBT * lengths) | ((sizes == 0) & (lengths > _DOUBT * present))
-    wrong &= ~snug
-    return _linear(variables, x, lengths).where(wrong, variables.frame) if wrong.any() else None
+    if not (wrong & ~snug).any():
+        return None
+    return _linear(variables, x, lengths).where((wrong | (sizes == 0)) & ~snug, variables.frame)
 
 
 def _frame_by_kind(run: Run, anchors: Points, low: Floats, high: Floats) -> Frame:

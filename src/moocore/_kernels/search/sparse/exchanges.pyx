@@ -6,8 +6,7 @@ from libc.string cimport memcmp, memcpy
 from ...common.vectors cimport add_scaled, fill
 from .program cimport REMEMBERED, Program
 
-cdef double SOLVED = 1  # of the errors that pass, at which refinement ends
-cdef Py_ssize_t ROUGH_REFINEMENTS = 1  # enough to show that a working set is wrong
+cdef double STAGNANT = 0.02  # a smaller change in the error shows that only rounding is left
 cdef double LONGEST_REFINEMENT = 1e5  # a direction that must be stretched more is singular
 cdef double TRUST = 1e3  # how much more a guess believes a small slack than a small multiplier
 
@@ -74,19 +73,20 @@ cdef bint refine(Program program) noexcept nogil:
     cdef double* direction
     cdef double* change
     cdef double* weights = program.shift
-    cdef double share, length
+    cdef double share, length, before, error = 0
     cdef double[REMEMBERED] lengths
-    cdef bint solved
     program.find_forces(program.v)
     for i in range(n):
         weights[i] = (program.side[i] == 0) * program.force_weight[i]
     for k in range(REMEMBERED):
         direction, change = program.history + 2 * k * n, program.history + (2 * k + 1) * n
-        solved = True
+        before, error = error, 0
         for i in range(n):
             direction[i] = -program.sign[i] * program.force[i]
-            solved &= fabs(program.force[i]) * weights[i] <= SOLVED
-        if solved or (k == ROUGH_REFINEMENTS and count_wrong(program, False)):
+            error = max(error, fabs(program.force[i]) * weights[i])
+        if error <= 1 or (k > 1 and fabs(error - before) < STAGNANT * before):
+            break
+        if k == 1 and count_wrong(program, False):  # one step shows that a working set is wrong
             break
         program.factor.solve(direction)
         fill(change, 0, n)

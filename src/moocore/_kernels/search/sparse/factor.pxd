@@ -4,6 +4,7 @@ from libc.stdint cimport int32_t
 cdef struct Update:
     # Columns first to end, of one supernode, each of whose last `length` entries update a column.
     int32_t first, end, length
+    Py_ssize_t tail, rows  # where those begin in L, for the first column, and in `rows`
 
 
 cdef class Factor:

@@ -16,6 +16,9 @@ from ...common.vectors cimport add_scaled, fill
 
 cnp.import_array()
 
+cdef enum:
+    SMALL_BLOCK = 32  # entries; summing fewer before they are scattered gains nothing
+
 cdef double POLL_WORK = 2e7  # operations between looks at the clock: some hundredths of a second
 
 
@@ -70,7 +73,7 @@ cdef class Factor:
         cdef double* x = self.column
         cdef double* entries
         cdef const int32_t* rows
-        cdef double pivot
+        cdef double pivot, work = 0
         for j in range(self.size):
             entries, rows = self.L + self.starts[j], self.rows + self.row_starts[j]
             count = self.starts[j + 1] - self.starts[j]
@@ -82,7 +85,7 @@ cdef class Factor:
                 x[self.indices[p]] = 0.0 if held[self.indices[p]] else K[p]
             x[j] += shift[j]
             for p in range(self.update_starts[j], self.update_starts[j + 1]):
-                apply(self, self.updates[p])
+                apply(self, self.updates + p)
             pivot, x[j] = x[j], 0
             self.D[j] = pivot
             negative += pivot < 0
@@ -92,7 +95,10 @@ cdef class Factor:
                 x[rows[i]] = 0
             if not 0 < fabs(pivot) < INFINITY:
                 return -1
-            self.spend(20 + count * count)
+            work += 20 + count * count
+            if work > POLL_WORK:
+                work = self.spend(work)
+        self.spend(work)
         return negative
 
     cdef void solve(self, double* x) noexcept nogil:
@@ -128,20 +134,21 @@ cdef class Factor:
         return x, negative
 
 
-cdef inline void apply(Factor self, Update update) noexcept nogil:
+cdef inline void apply(Factor self, const Update* update) noexcept nogil:
     cdef Py_ssize_t i, k, found = 0, length = update.length, first = update.first
-    cdef Py_ssize_t skipped = self.starts[first + 1] - self.starts[first] - length
-    cdef const int32_t* rows = self.rows + self.row_starts[first] + skipped
-    cdef const double* tail = self.L + self.starts[first + 1] - length
+    cdef const int32_t* rows = self.rows + update.rows
+    cdef const double* tail = self.L + update.tail
     cdef const double* tails[4]
     cdef double[4] shares
     cdef double share
     cdef double* x = self.column
-    if update.end == first + 1:
-        if tail[0] != 0:
-            share = tail[0] * self.D[first]
-            for i in range(length):
-                x[rows[i]] -= share * tail[i]
+    if (update.end - first - 1) * length < SMALL_BLOCK:
+        for k in range(first, update.end):
+            if tail[0] != 0:
+                share = tail[0] * self.D[k]
+                for i in range(length):
+                    x[rows[i]] -= share * tail[i]
+            tail = self.L + self.starts[k + 2] - length
         return
     fill(self.block, 0, length)
     for k in range(first, update.end):
@@ -220,7 +227,10 @@ cdef int analyse(
                 if leads[j]:  # `counts` falls to the rows that are still to come
                     filled = self.starts[j + 1] - self.starts[j] - counts[j]
                     self.rows[self.row_starts[j] + filled] = i
-                    self.updates[shared] = Update(j, min(last[j] + 1, i), counts[j])
+                    self.updates[shared] = Update(
+                        j, min(last[j] + 1, i), counts[j], self.starts[j] + filled,
+                        self.row_starts[j] + filled,
+                    )
                     counts[j] -= 1
                     shared += 1
                 j = parent[j]

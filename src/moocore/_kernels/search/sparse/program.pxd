@@ -11,7 +11,6 @@ cdef class Program:
     cdef public double damping
     cdef public double last_damping  # the latest that was needed, from which the next is sought
     cdef double price  # a typical force on a variable, and a typical multiplier
-    cdef double concavity  # with more damping, H is convex
     cdef double weight  # of the objective
     cdef Py_ssize_t terms
     cdef const Py_ssize_t* order

@@ -20,7 +20,7 @@ cdef double VARIABLE_SHIFT = 1e-8, ROW_SHIFT = 3e-9
 cdef double FAINTEST_ROW = 1e-8  # a row with no larger entry is not scaled up further
 # Errors that pass: in a row as it was given, and, once scaled, in a row or a variable, and in a
 # force or a multiplier.
-cdef double ROW_ERROR = 3e-10, LEAST_ERROR = 1e-14, MOST_ERROR = 3e-10, PRICE_ERROR = 1e-7
+cdef double ROW_ERROR = 1e-10, LEAST_ERROR = 1e-14, MOST_ERROR = 1e-10, PRICE_ERROR = 1e-7
 cdef double FIRST_DAMPING = 1e-3  # in prices
 cdef double DAMPING_FALL = 4, DAMPING_RISE = 6
 cdef double FIRMER = 30, FIRMEST = 1e4
@@ -70,7 +70,6 @@ cdef class Program:
             self.weight, self.current = weight, False
             scale(self, length)
             weigh_errors(self)
-            self.concavity = concavity(self)
             for i in range(n):
                 k = self.order[i]
                 self.lower[i], self.upper[i] = low[k] / self.unit[i], high[k] / self.unit[i]
@@ -119,14 +118,14 @@ cdef class Program:
         cdef const Py_ssize_t* pointers = self.factor.pointers
         cdef const Py_ssize_t* rows = self.factor.indices
         cdef const double* K = self.K
-        cdef double total, value
+        cdef double total, other, value
         for j in range(self.size):
-            value = v[j]
+            value, other = v[j], 0
             total = force[j] + (K[pointers[j]] + self.damping * self.damped[j]) * value
             for p in range(pointers[j] + 1, pointers[j + 1]):
-                total += K[p] * v[rows[p]]
+                total, other = other, total + K[p] * v[rows[p]]  # two sums, so that neither waits
                 force[rows[p]] += K[p] * value
-            force[j] = self.sign[j] * total
+            force[j] = self.sign[j] * (total + other)
 
     cdef void add_column(self, Py_ssize_t j, double factor, double* x) noexcept nogil:
         """x += factor K[:, j], off the diagonal."""
@@ -147,7 +146,7 @@ cdef class Program:
         fault is rounding, which calls for larger shifts instead.
         """
         cdef Py_ssize_t i, _, negative, rows = 0
-        cdef double firmness = 1, given = self.damping
+        cdef double convex, firmness = 1, given = self.damping
         self.current = False
         for i in range(self.size):
             rows += self.sign[i] < 0 and not held[i]
@@ -164,9 +163,10 @@ cdef class Program:
                 if self.damping > given:
                     self.last_damping = self.damping
                 return True
-            if negative > rows and self.damping < self.concavity:
+            convex = concavity(self)
+            if negative > rows and self.damping < convex:
                 self.damping = max(DAMPING_RISE * self.damping, self.last_damping / DAMPING_FALL)
-                self.damping = min(max(self.damping, VARIABLE_SHIFT), 2 * self.concavity)
+                self.damping = min(max(self.damping, VARIABLE_SHIFT), 2 * convex)
             elif firmness < FIRMEST:
                 firmness, self.damping = FIRMER * firmness, given
             else:
@@ -181,30 +181,34 @@ cdef double* vector(Factor factor) except NULL:
 
 cdef void scale(Program self, const double* lengths) noexcept nogil:
     """K becomes weight U K U. A variable is measured in smaller units if its curvature is high."""
-    cdef Py_ssize_t i, j, p, n = self.size
+    cdef Py_ssize_t j, p, n = self.size
     cdef const Py_ssize_t* pointers = self.factor.pointers
     cdef const Py_ssize_t* rows = self.factor.indices
     cdef double* unit = self.unit
     cdef double* K = self.K
-    cdef double curvature
+    cdef double curvature, own, most
     for j in range(n):
         unit[j] = FAINTEST_ROW if self.sign[j] < 0 else lengths[self.order[j]]
         curvature = self.weight * fabs(K[pointers[j]])
         if curvature * unit[j] * unit[j] > 1:
             unit[j] = 1 / sqrt(curvature)
     for j in range(n):
-        for p in range(pointers[j] + 1, pointers[j + 1]):
-            i = rows[p]
-            if self.sign[j] < 0:
-                unit[j] = max(unit[j], fabs(K[p]) * unit[i])
-            elif self.sign[i] < 0:
-                unit[i] = max(unit[i], fabs(K[p]) * unit[j])
+        own, most = unit[j], 0
+        if self.sign[j] < 0:
+            for p in range(pointers[j] + 1, pointers[j + 1]):
+                most = max(most, fabs(K[p]) * unit[rows[p]])
+            unit[j] = max(own, most)
+        else:
+            for p in range(pointers[j] + 1, pointers[j + 1]):
+                if self.sign[rows[p]] < 0:
+                    unit[rows[p]] = max(unit[rows[p]], fabs(K[p]) * own)
     for j in range(n):
         if self.sign[j] < 0:
             unit[j] = 1 / (self.weight * unit[j])
     for j in range(n):
+        own = self.weight * unit[j]
         for p in range(pointers[j], pointers[j + 1]):
-            K[p] *= self.weight * unit[j] * unit[rows[p]]
+            K[p] *= own * unit[rows[p]]
 
 
 cdef void weigh_errors(Program self) noexcept nogil:

@@ -9,7 +9,7 @@ So the multipliers of Newton's last step certify a point with no QP of its own.
 """
 
 cimport numpy as cnp
-from libc.math cimport INFINITY, fabs, isfinite, sqrt
+from libc.math cimport INFINITY, fabs, sqrt
 
 from ...common.arrays cimport Matrix, doubles, matrix, new_doubles, new_table
 from ...common.vectors cimport dot, fill
@@ -30,17 +30,17 @@ def scaled_slopes(Rows pattern not None, slopes, scales, Py_ssize_t m):
     cdef const double* scale = doubles(scales, pattern.height)
     cdef double* J
     cdef double* table
-    cdef double total = 0
+    cdef bint finite = True
     scaled, objectives = new_doubles(count, &J), new_table(m, pattern.width, &table)
     for i in range(pattern.height):
         for p in range(pattern.start[i], pattern.start[i + 1]):
             J[p] = given[p] * scale[i]
-            total += 0 * J[p]
+            finite &= fabs(J[p]) < INFINITY
     fill(table, 0, m * pattern.width)
     for i in range(m):
         for p in range(pattern.start[i], pattern.start[i + 1]):
             table[i * pattern.width + pattern.column[p]] = J[p]
-    return (scaled, objectives) if isfinite(total) else None
+    return (scaled, objectives) if finite else None
 
 
 cdef class Gauge:

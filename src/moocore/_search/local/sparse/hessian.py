@@ -62,6 +62,12 @@ class Hessian:
         self._update_places()
         return Curvature(terms, diagonal, self.secants)
 
+    @property
+    def seems_zero(self) -> bool:
+        """As for a linear program, so far as has been seen."""
+        bent = self.secants is not None or self._run.evaluator.variables.any_logarithmic
+        return not (bent or len(self.places[0]))
+
     def cost(self) -> int:
         """Evaluations of `fun` that one Hessian takes."""
         each = self._slopes.needs_values + self._slopes.calls_fun

@@ -156,6 +156,8 @@ class Descent:
         if not self._settings.learn:
             sigma = np.full(len(self._z), self._sigma or self._first_sigma())
             self._curvature = Curvature(np.zeros(len(hessian.places[0])), sigma)
+        elif hessian.seems_zero and not self.iterations:  # a second step would look again
+            return Curvature(np.empty(0), np.zeros(len(self._z)))
         elif self._curvature is None:
             before = slopes.pattern
             self._curvature = hessian.at(self._z, self._slopes, self.multipliers)

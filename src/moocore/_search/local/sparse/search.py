@@ -14,6 +14,7 @@ from .steps import Linearisation, Step
 
 _TRIALS, _CORRECTIONS = 12, 3
 _LEAST_CUT, _CUT_AFTER_FAILURE = 0.1, 0.2
+_CORRECTED = FEASIBLE / 8  # long rows have large sizes, so what passes is much in their own units
 _WORTH_CORRECTING = 1e-4  # from a smaller violation, corrections alone may end the descent
 
 
@@ -82,7 +83,7 @@ class Line:
         for _ in range(_CORRECTIONS):
             step = trial.step
             error = self._subproblem.violation(trial.f, step.multipliers)
-            passes = trial.merit <= ceiling and not FEASIBLE < error < _WORTH_CORRECTING
+            passes = trial.merit <= ceiling and not _CORRECTED < error < _WORTH_CORRECTING
             if passes or step.capped or trial.merit == np.inf:
                 break
             if step is not self.step:
