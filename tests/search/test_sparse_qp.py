@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from sparse_programs import Quadratic, loaded, quadratic
 
@@ -31,6 +31,8 @@ def assert_solves(problem, v, tolerance=1e-8):
 @shapes
 @quickly
 @seeds
+@example(seed=22)
+@example(seed=59170)
 def test_a_cold_start_and_its_neighbours_are_solved(curvature, shape, seed):
     problem, rng = quadratic(seed, curvature, shape), np.random.default_rng(seed)
     qp = loaded(problem)

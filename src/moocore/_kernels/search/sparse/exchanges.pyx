@@ -7,6 +7,7 @@ from ...common.vectors cimport add_scaled, fill
 from .program cimport REMEMBERED, Program
 
 cdef double STAGNANT = 0.02  # a smaller change in the error shows that only rounding is left
+cdef double UNMET = 1e3  # times the error that passes
 cdef double LONGEST_REFINEMENT = 1e5  # a direction that must be stretched more is singular
 cdef double TRUST = 1e3  # how much more a guess believes a small slack than a small multiplier
 
@@ -84,9 +85,9 @@ cdef bint refine(Program program) noexcept nogil:
         for i in range(n):
             direction[i] = -program.sign[i] * program.force[i]
             error = max(error, fabs(program.force[i]) * weights[i])
-        if error <= 1 or (k > 1 and fabs(error - before) < STAGNANT * before):
-            break
-        if k == 1 and count_wrong(program, False):  # one step shows that a working set is wrong
+        if error <= 1 or (k == 1 and count_wrong(program, False)):  # one step shows a wrong set
+            return True
+        if k > 1 and fabs(error - before) < STAGNANT * before:
             break
         program.factor.solve(direction)
         fill(change, 0, n)
@@ -103,6 +104,16 @@ cdef bint refine(Program program) noexcept nogil:
             break
         add_scaled(program.v, share, direction, n)
         add_scaled(program.force, share, change, n)
+    return rows_are_met(program) or count_wrong(program, False)
+
+
+cdef bint rows_are_met(Program program) noexcept nogil:
+    """A force that is left on a variable only shortens the step, but one on a row spoils it."""
+    cdef Py_ssize_t i
+    for i in range(program.size):
+        if program.sign[i] < 0 and program.side[i] == 0:
+            if not fabs(program.force[i]) * program.force_weight[i] < UNMET:
+                return False
     return True
 
 

@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t
 cdef struct Update:
     # Columns first to end, of one supernode, each of whose last `length` entries update a column.
     int32_t first, end, length
-    Py_ssize_t tail, rows  # where those begin in L, for the first column, and in `rows`
+    Py_ssize_t rows  # where the rows of those begin
 
 
 cdef class Factor:
@@ -25,7 +25,10 @@ cdef class Factor:
     cdef Py_ssize_t* row_starts
     cdef int32_t* rows
     cdef double* L
-    cdef double* D
+    cdef double* D  # which follows L
+    cdef int32_t* homes  # of K's terms in those
+    cdef Py_ssize_t* place_starts
+    cdef int32_t* places
     cdef Py_ssize_t* update_starts
     cdef Update* updates
     cdef double* column

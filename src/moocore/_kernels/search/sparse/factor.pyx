@@ -1,8 +1,9 @@
 """K = L D L' for a sparse symmetric K of fixed pattern, with the pivots in their given order.
 
-Each column gathers the updates of the earlier ones that reach it. Neighbouring columns with the
-same rows, a supernode, are summed densely and scattered once (Ng and Peyton, "Block sparse Cholesky
-algorithms on advanced uniprocessor computers"). Held entries leave zeros, which are skipped.
+A narrow column subtracts its few products from later columns at once, at places listed beforehand.
+Wide columns are gathered by the columns that they reach. Neighbouring ones with the same rows, a
+supernode, are summed densely and scattered once (Ng and Peyton, "Block sparse Cholesky algorithms
+on advanced uniprocessor computers"). A held entry has an infinite pivot, so it updates nothing.
 """
 
 cimport numpy as cnp
@@ -17,7 +18,12 @@ from ...common.vectors cimport add_scaled, fill
 cnp.import_array()
 
 cdef enum:
-    SMALL_BLOCK = 32  # entries; summing fewer before they are scattered gains nothing
+    NARROW = 14  # entries in a column; beyond, the list of places grows too fast
+
+# Each pair (a, b) with a <= b, by b, so that a narrow column's pairs are the first so many.
+cdef unsigned char[NARROW * NARROW] PAIR_A, PAIR_B
+for place, (b, a) in enumerate(zip(*np.tril_indices(NARROW))):
+    PAIR_A[place], PAIR_B[place] = a, b
 
 cdef double POLL_WORK = 2e7  # operations between looks at the clock: some hundredths of a second
 
@@ -50,6 +56,7 @@ cdef class Factor:
         self.row_columns = checked_indices(columns, len(indices), n)
         self.row_slots = checked_indices(by_row, len(indices), len(indices))
         analyse(self, ends, columns, check_entries)
+        list_places(self)
 
     cdef void* reserve(self, Py_ssize_t count, Py_ssize_t width) except NULL:
         self.arrays.append(np.zeros((count + 1) * width, np.uint8))
@@ -70,31 +77,31 @@ cdef class Factor:
         """Of K + diag(shift) without its `held` rows and columns. Returns how many pivots are
         negative, or -1 if one vanished."""
         cdef Py_ssize_t i, j, p, count, negative = 0
-        cdef double* x = self.column
+        cdef double* L = self.L
         cdef double* entries
-        cdef const int32_t* rows
-        cdef double pivot, work = 0
+        cdef const int32_t* places
+        cdef double inverse, work = 0
+        fill(L, 0, self.entries)
+        for p in range(self.pointers[self.size]):
+            L[self.homes[p]] = K[p]
+        add_scaled(self.D, 1, shift, self.size)
         for j in range(self.size):
-            entries, rows = self.L + self.starts[j], self.rows + self.row_starts[j]
-            count = self.starts[j + 1] - self.starts[j]
+            entries, count = L + self.starts[j], self.starts[j + 1] - self.starts[j]
             if held[j]:
                 fill(entries, 0, count)
                 self.D[j] = INFINITY
                 continue
-            for p in range(self.pointers[j], self.pointers[j + 1]):
-                x[self.indices[p]] = 0.0 if held[self.indices[p]] else K[p]
-            x[j] += shift[j]
-            for p in range(self.update_starts[j], self.update_starts[j + 1]):
-                apply(self, self.updates + p)
-            pivot, x[j] = x[j], 0
-            self.D[j] = pivot
-            negative += pivot < 0
-            pivot = 1 / pivot
-            for i in range(count):
-                entries[i] = x[rows[i]] * pivot
-                x[rows[i]] = 0
-            if not 0 < fabs(pivot) < INFINITY:
+            if self.update_starts[j] < self.update_starts[j + 1]:
+                gather(self, j)
+            negative += self.D[j] < 0
+            inverse = 1 / self.D[j]
+            if not 0 < fabs(inverse) < INFINITY:
                 return -1
+            places = self.places + self.place_starts[j]
+            for p in range(self.place_starts[j + 1] - self.place_starts[j]):
+                L[places[p]] -= entries[PAIR_A[p]] * entries[PAIR_B[p]] * inverse
+            for i in range(count):
+                entries[i] *= inverse
             work += 20 + count * count
             if work > POLL_WORK:
                 work = self.spend(work)
@@ -134,21 +141,34 @@ cdef class Factor:
         return x, negative
 
 
-cdef inline void apply(Factor self, const Update* update) noexcept nogil:
+cdef void gather(Factor self, Py_ssize_t j) noexcept nogil:
+    """Subtract the updates of the wide columns from column j."""
+    cdef Py_ssize_t i, p
+    cdef double* entries = self.L + self.starts[j]
+    cdef const int32_t* rows = self.rows + self.row_starts[j]
+    cdef double* x = self.column
+    for p in range(self.update_starts[j], self.update_starts[j + 1]):
+        add_update(self, self.updates + p)
+    self.D[j] -= x[j]
+    x[j] = 0
+    for i in range(self.starts[j + 1] - self.starts[j]):
+        entries[i] -= x[rows[i]]
+        x[rows[i]] = 0
+
+
+cdef inline void add_update(Factor self, const Update* update) noexcept nogil:
     cdef Py_ssize_t i, k, found = 0, length = update.length, first = update.first
     cdef const int32_t* rows = self.rows + update.rows
-    cdef const double* tail = self.L + update.tail
+    cdef const double* tail = self.L + self.starts[first + 1] - length
     cdef const double* tails[4]
     cdef double[4] shares
     cdef double share
     cdef double* x = self.column
-    if (update.end - first - 1) * length < SMALL_BLOCK:
-        for k in range(first, update.end):
-            if tail[0] != 0:
-                share = tail[0] * self.D[k]
-                for i in range(length):
-                    x[rows[i]] -= share * tail[i]
-            tail = self.L + self.starts[k + 2] - length
+    if update.end == first + 1:
+        if tail[0] != 0:
+            share = tail[0] * self.D[first]
+            for i in range(length):
+                x[rows[i]] += share * tail[i]
         return
     fill(self.block, 0, length)
     for k in range(first, update.end):
@@ -162,7 +182,7 @@ cdef inline void apply(Factor self, const Update* update) noexcept nogil:
     for k in range(found):
         add_scaled(self.block, shares[k], tails[k], length)
     for i in range(length):
-        x[rows[i]] -= self.block[i]
+        x[rows[i]] += self.block[i]
 
 
 cdef inline void add_four(
@@ -208,13 +228,15 @@ cdef int analyse(
         self.row_starts[j] = shared if leads[j] else self.row_starts[j - 1] + 1
         shared += leads[j] * counts[j]
         self.operations += <double>counts[j] * counts[j]
-    for j in range(n - 1, -1, -1):
-        last[j] = j if j == n - 1 or leads[j + 1] else last[j + 1]
+    for j in range(n - 1, -1, -1):  # the last wide column of each supernode
+        last[j] = j if j == n - 1 or leads[j + 1] or counts[j + 1] <= NARROW else last[j + 1]
     self.rows = <int32_t*>self.reserve(shared, sizeof(int32_t))
     self.updates = <Update*>self.reserve(shared, sizeof(Update))
     self.update_starts = <Py_ssize_t*>self.reserve(n + 1, sizeof(Py_ssize_t))
-    self.L = <double*>self.reserve(self.entries, sizeof(double))
-    self.D = <double*>self.reserve(n, sizeof(double))
+    if self.entries + n >= 2**31:
+        raise MemoryError("the factor of the derivatives has too many entries; make them sparser")
+    self.L = <double*>self.reserve(self.entries + n, sizeof(double))
+    self.D = self.L + self.entries
     self.column = <double*>self.reserve(n, sizeof(double))
     self.block = <double*>self.reserve(n, sizeof(double))
     shared = 0
@@ -227,13 +249,45 @@ cdef int analyse(
                 if leads[j]:  # `counts` falls to the rows that are still to come
                     filled = self.starts[j + 1] - self.starts[j] - counts[j]
                     self.rows[self.row_starts[j] + filled] = i
-                    self.updates[shared] = Update(
-                        j, min(last[j] + 1, i), counts[j], self.starts[j] + filled,
-                        self.row_starts[j] + filled,
-                    )
+                    if counts[j] + filled > NARROW:
+                        self.updates[shared] = Update(
+                            j, min(last[j] + 1, i), counts[j], self.row_starts[j] + filled
+                        )
+                        shared += 1
                     counts[j] -= 1
-                    shared += 1
                 j = parent[j]
         self.update_starts[i + 1] = shared
         self.spend(self.entries * 10.0 / n)
     return 0
+
+
+cdef int list_places(Factor self) except -1:
+    """Where each term of K goes in L and D, and each product of a narrow column."""
+    cdef Py_ssize_t j, p, count, n = self.size
+    cdef const int32_t* rows
+    self.homes = <int32_t*>self.reserve(self.pointers[n], sizeof(int32_t))
+    self.place_starts = <Py_ssize_t*>self.reserve(n + 1, sizeof(Py_ssize_t))
+    for j in range(n):
+        count = self.starts[j + 1] - self.starts[j]
+        count *= count <= NARROW
+        self.place_starts[j + 1] = self.place_starts[j] + count * (count + 1) // 2
+    self.places = <int32_t*>self.reserve(self.place_starts[n], sizeof(int32_t))
+    for j in range(n):
+        rows = self.rows + self.row_starts[j]
+        for p in range(self.pointers[j], self.pointers[j + 1]):
+            self.homes[p] = place_of(self, self.indices[p], j)
+        for p in range(self.place_starts[j + 1] - self.place_starts[j]):
+            self.places[self.place_starts[j] + p] = place_of(self, rows[PAIR_B[p]], rows[PAIR_A[p]])
+        self.spend(1000 + 50 * (self.pointers[j + 1] - self.pointers[j]))
+    return 0
+
+
+cdef Py_ssize_t place_of(Factor self, Py_ssize_t i, Py_ssize_t j) noexcept:
+    cdef const int32_t* rows = self.rows + self.row_starts[j]
+    cdef Py_ssize_t middle, low = 0, high = self.starts[j + 1] - self.starts[j] - 1
+    if i == j:
+        return self.entries + j
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if rows[middle] < i else (low, middle)
+    return self.starts[j] + low

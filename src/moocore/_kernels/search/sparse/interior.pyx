@@ -6,7 +6,7 @@ factor than its pressure (El-Bakry, Tapia and Zhang, "A study of indicators for 
 variables in interior-point methods").
 """
 
-from libc.math cimport INFINITY, isfinite
+from libc.math cimport INFINITY, fabs, isfinite
 from libc.string cimport memcpy
 
 import numpy as np
@@ -44,6 +44,7 @@ cdef class Path:
     cdef Side* sides
     cdef Py_ssize_t count, restarts
     cdef double distance, pressure
+    cdef bint capped  # whether the caps have sides; most programs never come near them
     cdef readonly Py_ssize_t steps
     cdef double mu
     cdef double* v
@@ -80,6 +81,10 @@ cdef class Path:
             while self.steps < MOST_STEPS:
                 self.steps += 1
                 length = take_step(self, program)
+                if not self.capped and (length == 0 or passes_a_cap(self, program)):
+                    self.capped = True
+                    start(self, program, self.distance, self.pressure)
+                    continue
                 if not length > 0:
                     break
                 if self.mu < gap * program.price and length > LONG_STEP:
@@ -107,6 +112,7 @@ cdef void start(Path path, Program program, double distance, double pressure) no
     cdef Py_ssize_t i, k
     cdef Side* side
     cdef double least
+    cdef bint is_cap
     path.count, path.distance, path.pressure, path.mu = 0, distance, pressure, distance * pressure
     memcpy(path.v, program.centre, program.size * sizeof(double))
     program.find_forces(path.v)
@@ -120,7 +126,16 @@ cdef void start(Path path, Program program, double distance, double pressure) no
             side.z, side.ds, side.dz = path.mu / side.s, 0, 0
             if side.s == least:
                 side.z = max(side.z, side.inward * program.force[i])
-            path.count += side.s < INFINITY
+            is_cap = program.sign[i] < 0 and side.bound != 0
+            path.count += side.s < INFINITY and (path.capped or not is_cap)
+
+
+cdef bint passes_a_cap(Path path, Program program) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef bint passes = False
+    for i in range(program.size):
+        passes |= (program.sign[i] < 0) & (fabs(path.v[i]) > program.upper[i]) & (not path.fixed[i])
+    return passes
 
 
 cdef bint start_farther(Path path, Program program) noexcept nogil:
@@ -163,7 +178,7 @@ cdef double take_step(Path path, Program program) except -1 nogil:
     for k in range(path.count):
         side = path.sides + k
         predicted += (side.s + length * side.ds) * (side.z + length * side.dz)
-    mu = mu / max(path.count, 1) * min(predicted / mu, 1.0) ** 3
+    mu = mu / max(path.count, 1) * min(predicted / mu, 1.0) ** 3 if path.count else 0.0
     for k in range(path.count):
         side = path.sides + k
         side.wanted = mu - length * side.ds * side.dz

@@ -21,7 +21,7 @@ _LEAST_DAMPING, _FIRST_DAMPING, _DAMPING_FALL, _DAMPING_RISE = 1e-4, 1e-2, 10, 1
 _RETRIES = 8  # with more damping each time
 _SHORT = 0.3  # a step that had to be cut further calls for more damping
 _FARTHEST, _FARTHER = 4, 10  # a step's limit: in the frame's lengths, and over the longest so far
-_SAME_CURVATURE = 1e-3  # after a shorter step, the Hessian serves once more
+_CAUTION = 10  # in foreseeing what a step with an old Hessian will gain
 _MOST_IDLE, _CREEPING = 5, 1e-3  # steps without progress, and a share of a step that makes none
 _LEAST_RESTORED = 1e-3  # of the violation: a step that promises less is at its minimum
 _LEAST_SLOPE = 0.1  # assumed for a first step, which may start where all is level
@@ -57,7 +57,7 @@ class Descent:
         self._damping, self._cap = 0.0, _FIRST_CAP
         self._farthest = _FARTHEST * extent(self._z, variables.sample_lower, variables.sample_upper)
         self._curvature: Curvature | None = None
-        self._reused = False  # whether the curvature is from an earlier point
+        self._before = 0.0  # the stationarity before the last step, if that was a whole one
         self._last_step: tuple[Floats, Floats] | None = None  # and the slopes before it
         self._least_residual, self._idle, self.iterations = np.inf, 0, 0
 
@@ -158,12 +158,17 @@ class Descent:
             self._curvature = Curvature(np.zeros(len(hessian.places[0])), sigma)
         elif hessian.seems_zero and not self.iterations:  # a second step would look again
             return Curvature(np.empty(0), np.zeros(len(self._z)))
-        elif self._curvature is None:
+        elif self._curvature is None or not self._curvature_will_do():
             before = slopes.pattern
             self._curvature = hessian.at(self._z, self._slopes, self.multipliers)
             if slopes.pattern is not before:
                 self._linearise(slopes.restated(self._slopes, before))
         return self._curvature
+
+    def _curvature_will_do(self) -> bool:
+        """With the same Hessian, a step cuts the residual by about the factor of the last one."""
+        now = self._point.stationarity[0]
+        return bool(_CAUTION * now**2 < self._settings.tol * self._before < np.inf)
 
     def _first_sigma(self) -> float:
         """A curvature that makes a step about as long as the point may reach."""
@@ -192,8 +197,7 @@ class Descent:
             self._least_residual, self._idle = residual, 0
         else:
             self._idle = self._idle + 1 if idle else max(self._idle - 1, 0)
-        self._reused = not (alpha < 1 or distance > _SAME_CURVATURE or self._idle or self._reused)
-        self._curvature = self._curvature if self._reused else None
+        self._before = point.stationarity[0] if alpha == 1 and not self._idle else 0.0
         old, new = self._multipliers, trial.step.multipliers
         self._multipliers = new if alpha == 1 else old + alpha * (new - old)
         self._last_step, self._f = (moved, self._slopes), trial.f

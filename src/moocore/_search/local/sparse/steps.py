@@ -20,7 +20,7 @@ from .secants import PAIRS
 
 _NEAR = 0.04  # in the objectives: the last program's working set beats a guess from this far
 _MARGIN = 2e-10  # aim this far inside an objective's limit, which must hold exactly
-_FLOATS_PER_ENTRY = 4  # of the factor, with its rows and its list of updates
+_FLOATS_PER_ENTRY = 5  # of the factor, with its rows and its lists of updates
 
 
 class Linearisation(NamedTuple):
