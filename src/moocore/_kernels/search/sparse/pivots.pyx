@@ -81,7 +81,7 @@ cdef class Homotopy:
             program.add_forces(program.centre, self.forces)
             if solved or solve_working_set(program):
                 while self.pivots < last and not right:
-                    if (1 - self.left) * most * PATIENCE < self.pivots - last + most - LEG:
+                    if (1 - self.left) * most * PATIENCE < self.pivots - last + most - most // 4:
                         break
                     self.pivots += REFACTORING
                     if not (follow_leg(self, program) and solve_working_set(program)):
@@ -91,7 +91,7 @@ cdef class Homotopy:
 
 
 cdef int follow_leg(Homotopy self, Program program) except -1 nogil:
-    """Moves the centre and the working set. Returns false if the path turns back or has no end."""
+    """Moves the centre and the working set. Returns false if the path has no end."""
     cdef Py_ssize_t _, row, count = 0, progress_row = UNBLOCKED, n = program.size
     cdef Quantity driver = Quantity(PROGRESS, False, -INFINITY, 1, 1 / OUTSIDE)
     cdef double value = 0, direction = 1, distance, fastest, advance
@@ -102,9 +102,8 @@ cdef int follow_leg(Homotopy self, Program program) except -1 nogil:
         row = first_blocked(self, column, direction, &distance, &fastest)
         if progress_row != UNBLOCKED:
             advance = direction * column[progress_row] * self.basic[progress_row].weight
-            if advance < -RETREATING * fastest:
-                return False
-            if count >= LEG and advance > ADVANCING * fastest:
+            # After a retreat, the next factor finds the damping that is needed.
+            if advance < -RETREATING * fastest or (count >= LEG and advance > ADVANCING * fastest):
                 break
         if not distance < INFINITY:
             return False

@@ -34,17 +34,22 @@ def analysed(
 
 
 def minimum_degree(rows: Indices, columns: Indices, size: int) -> Indices:
-    """SuperLU's. SciPy offers it only with a factor, so we ask for one that keeps nothing."""
+    """Approximate, by COLAMD on a matrix with a row for each edge (Davis, Gilbert, Larimore and
+    Ng, "A column approximate minimum degree ordering algorithm").
+
+    SciPy offers it only with the factor of a square matrix, so each edge gets a column too, and the
+    factor keeps nothing. SuperLU's exact minimum degree is no sparser, and can take minutes.
+    """
     from scipy.sparse import csc_array
     from scipy.sparse.linalg import spilu
 
     apart = rows != columns
     degrees = np.bincount(np.concatenate([rows[apart], columns[apart]]), minlength=size)
     dense = degrees > max(_DENSE * np.sqrt(size), _LEAST_DENSE)
-    kept, each = apart & ~dense[rows] & ~dense[columns], np.arange(size)
-    places = [np.concatenate([index[kept], each]).astype(np.intc) for index in (rows, columns)]
-    entries = np.concatenate([np.zeros(np.count_nonzero(kept)), np.ones(size)])
-    graph = csc_array((entries, tuple(places)), (size, size))
-    options = {"SymmetricMode": True}
-    rank = spilu(graph, 1.0, 1, "basic", "MMD_AT_PLUS_A", 0.0, 1, 1, options).perm_c
-    return np.argsort(rank + dense * (size + degrees * size), kind="stable")
+    kept = apart & ~dense[rows] & ~dense[columns]
+    each = np.arange(size + np.count_nonzero(kept))
+    edges = each[size:]
+    places = np.array([np.r_[edges, edges, each], np.r_[rows[kept], columns[kept], each]], np.intc)
+    incidence = csc_array((np.r_[np.zeros(2 * len(edges)), np.ones(len(each))], tuple(places)))
+    rank = spilu(incidence, 1.0, 1, "basic", "COLAMD", 0.0, 1, 1, {"SymmetricMode": True}).perm_c
+    return np.argsort(rank[:size] + dense * (1 + degrees) * len(each), kind="stable")
