@@ -24,7 +24,7 @@ def test_a_disguised_problem_is_solved_or_not_called_solved(seed):
     assert verdict.whole or not verdict.promises_whole, f"{problem} -> {verdict}"
 
 
-@pytest.mark.parametrize("seed", [*range(30), 75, 137])
+@pytest.mark.parametrize("seed", [*range(30), 75, 137, 1090])
 def test_a_disguised_problem_is_solved_by_the_sparse_solver_too(seed):
     problem, verdict = run_disguised(seed, "auto" if seed > 30 else None, sparse=True)
     assert not verdict.false_success and not verdict.broken, f"{problem} -> {verdict}"

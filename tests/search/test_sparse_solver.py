@@ -153,7 +153,7 @@ def coupled_jacobian(x):
     [
         {"hess": ring.bowls_hessian},
         {"constraints": ring.constraint(hess=None)},
-        {"fun": coupled, "jac": coupled_jacobian},
+        {"n": 110, "fun": coupled, "jac": coupled_jacobian},
         {"constraints": [ring.constraint()] * 2},
         {"x0": np.full(ring.N, 2.0)},
         {"n": 200, "bounds": [(-1e9, 1e9)] * 200},
@@ -161,7 +161,8 @@ def coupled_jacobian(x):
     ],
     ids=["given", "differenced", "learnt", "redundant", "infeasible start", "loose", "open"],
 )
-def test_the_ring_is_solved(changes):
+def test_the_ring_is_solved(changes, monkeypatch):
+    monkeypatch.delattr("moocore._search.local.dense.iterate")
     ring.assert_whole_front(ring.solve(**changes))
 
 
@@ -173,6 +174,11 @@ def test_the_published_methods_take_it_too_and_make_no_dense_jacobian(method, mo
     result = ring.solve(n, method=method, constraints=[ring.constraint(), equal])
     assert result.success and np.ptp(result.X, axis=1).max() < 1e-4
     assert -1e-4 < result.X.min() < result.X.max() < ring.RADIUS + 1e-4
+
+
+def test_a_small_model_with_dense_curvature_keeps_the_dense_solver(monkeypatch):
+    monkeypatch.delattr("moocore._search.local.sparse.iterate")
+    ring.assert_whole_front(ring.solve(fun=coupled, jac=coupled_jacobian))
 
 
 def test_a_concave_front_outside_a_sphere_in_three_objectives():

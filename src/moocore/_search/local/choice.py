@@ -7,6 +7,7 @@ from ..._evaluation.points import Points
 from ..run import Run
 
 _LEAST_ROWS = 20  # with fewer constraints, the dense solver's steps are cheap at any size
+_LEAST_TO_LEARN = 10_000  # places; with fewer, its full BFGS beats a limited memory
 _FLOATS_PER_SLOPE = 30  # copies, places and keys, while the pattern is analysed
 
 
@@ -28,7 +29,10 @@ def choose_solver(run: Run, point: Points) -> None:
         few = slopes.entries <= (layout.m + SPARSE_SHARE * constraints) * n
         if wanted or slopes.calls_fun or (few and constraints >= _LEAST_ROWS):
             evaluator.check_size(layout.size, 0, _FLOATS_PER_SLOPE * slopes.entries)
-            findings.slopes, findings.sparse_solver = slopes, Solver(run, slopes, point)
+            solver = Solver(run, slopes, point)
+            learns = solver.hessian.secants is not None and constraints * n < _LEAST_TO_LEARN
+            if wanted or slopes.calls_fun or not learns:
+                findings.slopes, findings.sparse_solver = slopes, solver
     if findings.slopes is None:
         evaluator.check_size(layout.size, layout.size, 0)
     findings.solver_chosen = True

@@ -8,6 +8,7 @@ Of the two sides the longer counts, since the other may be a wall.
 import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
+from ..._arrays.conversion import as_array
 from ..._evaluation.points import Points
 from ..run import Run
 from .constraints import LEEWAY, constraint_slopes
@@ -150,7 +151,7 @@ def lengths_from_constraints(run: Run, origin: Points, lengths: Floats) -> Float
     if layout.size == layout.m or not unknown.any():
         return lengths
     variables = run.evaluator.variables
-    slopes = constraint_slopes(run, origin) / variables.stretch(origin.Z)
+    slopes = as_array(constraint_slopes(run, origin)) / variables.stretch(origin.Z)
     magnitudes = np.abs(variables.to_user(origin.Z)[0, variables.free])
     for _ in range(_ROUNDS):
         terms = (slopes * np.nan_to_num(lengths)).max(axis=1, keepdims=True)

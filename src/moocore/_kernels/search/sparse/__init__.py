@@ -18,8 +18,8 @@ Three methods share one ordering and one pattern of the factor (`factor`, `progr
              (Hintermüller, Ito and Kunisch, "The primal-dual active set strategy as a semismooth
              Newton method"). From a neighbour's guess this takes one factorisation or two, and
              the answer is exact. From a poor guess it may cycle.
-`pivots`     exchanges one entry at a time, along a path that cannot cycle. It suits linear programs
-             and limits on the states of a control problem, where exchanges do.
+`pivots`     exchanges one entry at a time. It suits linear programs and limits on the states of a
+             control problem, on which exchanges cycle.
 `interior`   is Mehrotra's predictor and corrector ("On the implementation of a primal-dual interior
              point method"). It needs no guess, and runs only until it has a good one to offer.
 
