@@ -39,7 +39,7 @@ bench: $(VENV)/.with-bench $(filter $(PEERS)/bin/python,$(MOOCORE_PEER_PYTHON))
 	$(BIN)/python -m bench.pointsets
 	$(BIN)/python -m bench.workers
 	$(BIN)/python -c 'from bench.methods.ndsd import speed; speed()'
-	$(BIN)/python -m bench.large
+	$(BIN)/python -m bench.large --all
 
 clean:
 	rm -rf $(VENV) $(PEERS) build dist wheelhouse src/*.egg-info

@@ -26,7 +26,7 @@ def parse(argv):
     which.add_argument("--held-out", action="store_true", help="the models kept out of tuning")
     which.add_argument("--all", action="store_true", help="the held-out models too")
     add("--max-size", type=int, default=sys.maxsize, help="skip names with a larger number")
-    add("--max-time", type=float, default=60, help="seconds for each of our runs")
+    add("--max-time", type=float, default=300, help="a guard on each of our runs, in seconds")
     add("--races", action=switch, default=True, help="race the peers")
     for part, job in ("--growth", "time two sizes"), ("--memory", f"solve {MEMORY_SIZE} variables"):
         add(part, action=switch, help=f"{job}; the default unless models are selected")

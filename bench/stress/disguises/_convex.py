@@ -19,6 +19,7 @@ _MOST_ITERATIONS = 200
 _EASED = 100  # both accuracies, late on: rounding keeps a degenerate problem from reaching them
 _TO_BOUNDARY = 0.99
 _LEAST_CENTRING = 0.1
+_LEAST_GAP = _ACCURACY / 100  # any lower, and a slack may vanish before the other errors do
 _RIDGE = 1e-14  # of the diagonal: a linear problem's Newton matrix tends to a singular one
 
 
@@ -128,6 +129,7 @@ class _Scalarised:
             # A short step means that the last one strayed from the central path.
             centring = np.maximum(_LEAST_CENTRING, (1 - length) ** 2)
             target = centring * (slack * dual).mean(axis=1, keepdims=True)
+            target = np.maximum(target, _LEAST_GAP / slack.shape[1])
             step, d_slack, d_dual = self._newton(rows, values, A, slack, dual, target)
             fall = np.c_[-d_slack / slack, -d_dual / dual].max(axis=1, keepdims=True)
             length = _TO_BOUNDARY / np.maximum(fall, _TO_BOUNDARY)

@@ -31,7 +31,8 @@ cdef double NEGLIGIBLE = 1e-12  # of a column's largest rate, which rounding alo
 cdef double ADVANCING = 1e-3, RETREATING = 0.05
 cdef double MARGIN = 1e-3  # of its error, by which a start lies inside a limit, to break ties
 cdef double OUTSIDE = 1e-11  # the error in the progress that passes
-cdef double PATIENCE = 4  # give up if, at the pace so far, the way is so many times too long
+# A share of the pivots is given on trust. After those, the way may seem a few times too long.
+cdef double ON_TRUST = 0.25, PATIENCE = 4
 cdef Py_ssize_t REFACTORING = 5  # what a new leg costs, in pivots
 
 
@@ -72,7 +73,7 @@ cdef class Homotopy:
         """Returns whether so many pivots reach the solution. The marked working set may be `solved`
         already."""
         cdef Program program = self.program
-        cdef Py_ssize_t n = program.size, last = self.pivots + most
+        cdef Py_ssize_t n = program.size, first = self.pivots
         cdef bint right = False
         self.left = 1
         with nogil:
@@ -80,8 +81,8 @@ cdef class Homotopy:
             memcpy(self.forces, program.c, n * sizeof(double))
             program.add_forces(program.centre, self.forces)
             if solved or solve_working_set(program):
-                while self.pivots < last and not right:
-                    if (1 - self.left) * most * PATIENCE < self.pivots - last + most - most // 4:
+                while self.pivots - first < most and not right:
+                    if self.pivots - first > (ON_TRUST + PATIENCE * (1 - self.left)) * most:
                         break
                     self.pivots += REFACTORING
                     if not (follow_leg(self, program) and solve_working_set(program)):

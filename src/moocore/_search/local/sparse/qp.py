@@ -119,7 +119,8 @@ class SparseQP:
                 return wrong, False
             self._homotopy.mark()
             wrong = left
-        self._doubt *= wrong == first
+        if wrong < first:
+            self._doubt = 0
         return wrong, True
 
     def _follow_path(self, distance: float) -> bool:
