@@ -57,7 +57,7 @@ class Explorer:
         """Scan along the front's own directions and, where that may pay, along the variables.
 
         More is spent if the front is `broken`, and more again if the last survey was `fruitful`.
-        A large model is restarted only on such a sign.
+        On a large model, constraints alone are no reason to look further.
         """
         front, run, broken = self.front, self.run, broken or fruitful
         Z, rows = front.points.Z, thin(front.U, front.m + 1)
@@ -68,11 +68,12 @@ class Explorer:
             scan(front, merit, np.arange(len(ends)), Z[ends] - Z[inner], 16)
         if front.hollow:
             self._cross_rims()
-        if not (broken or self.rugged or run.evaluator.layout.size > front.m):
+        constrained = run.evaluator.layout.size > front.m
+        if not (broken or self.rugged or (constrained and not run.large)):
             return
         if not is_tied(run):
             self._search_variables(rows, broken, fruitful)
-        if run.evaluator.layout.size > front.m and (broken or self.rugged or not run.large):
+        if constrained:
             self._restart(_LARGE_RESTARTS if run.large else _RESTARTS)
 
     def _search_variables(self, rows: Indices, broken: bool, fruitful: bool) -> None:
