@@ -31,8 +31,7 @@ def sum_merit(front: Front, origins: Points) -> Merit:
 
 def is_tied(run: Run) -> bool:
     """Whether a large model has equalities, so that no variable can move alone."""
-    layout = run.evaluator.layout
-    return run.large and layout.size > layout.m + layout.p
+    return run.large and run.evaluator.layout.q > 0
 
 
 def coarse_samples(lines: int) -> int:

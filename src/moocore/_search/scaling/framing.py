@@ -63,10 +63,8 @@ def frame_from_start(run: Run, start: Points) -> Frame | None:
     their small terms. So bounds that are far from the start count for nothing.
     """
     variables = run.evaluator.variables
-    x, present = (
-        variables.to_user(start.Z)[0, variables.free],
-        np.abs(variables.stretch(start.Z[0])),
-    )
+    x = variables.to_user(start.Z)[0, variables.free]
+    present = np.abs(variables.stretch(start.Z[0]))
     of_kind = np.maximum(largest_of_kind(variables, np.abs(x)), 1.0)
     snug = variables.logarithmic | (variables.boxed & (present <= _LOOSE * of_kind))
     sizes = np.where(snug, present, np.abs(x))

@@ -55,7 +55,7 @@ cdef class Factor:
         self.row_ends = checked_indices(ends, n, len(indices) + 1)
         self.row_columns = checked_indices(columns, len(indices), n)
         self.row_slots = checked_indices(by_row, len(indices), len(indices))
-        analyse(self, ends, columns, check_entries)
+        analyse(self, check_entries)
         list_places(self)
 
     cdef void* reserve(self, Py_ssize_t count, Py_ssize_t width) except NULL:
@@ -198,9 +198,7 @@ cdef inline void add_four(
         y[i] += (a0 * x0[i] + a1 * x1[i]) + (a2 * x2[i] + a3 * x3[i])
 
 
-cdef int analyse(
-    Factor self, const Py_ssize_t[::1] ends, const Py_ssize_t[::1] columns, check_entries
-) except -1:
+cdef int analyse(Factor self, check_entries) except -1:
     """Row i of L holds the columns met on the way up the elimination tree from those of K."""
     cdef Py_ssize_t i, j, p, filled, n = self.size, shared = 0, checked = 1
     cdef Py_ssize_t[::1] parent = np.full(n, -1, np.intp), seen = np.empty(n, np.intp)
@@ -208,8 +206,8 @@ cdef int analyse(
     cdef unsigned char[::1] leads = np.ones(n, np.uint8)
     for i in range(n):
         seen[i] = i
-        for p in range(ends[i - 1] if i else 0, ends[i]):
-            j = columns[p]
+        for p in range(self.row_ends[i - 1] if i else 0, self.row_ends[i]):
+            j = self.row_columns[p]
             while seen[j] != i:
                 seen[j] = i
                 counts[j] += 1
@@ -242,8 +240,8 @@ cdef int analyse(
     shared = 0
     for i in range(n):
         seen[i] = i
-        for p in range(ends[i - 1] if i else 0, ends[i]):
-            j = columns[p]
+        for p in range(self.row_ends[i - 1] if i else 0, self.row_ends[i]):
+            j = self.row_columns[p]
             while seen[j] != i:
                 seen[j] = i
                 if leads[j]:  # `counts` falls to the rows that are still to come

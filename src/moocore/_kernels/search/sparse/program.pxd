@@ -9,7 +9,7 @@ cdef class Program:
     cdef readonly Factor factor
     cdef readonly Py_ssize_t size, primal, factorisations
     cdef public double damping
-    cdef public double last_damping  # the latest that was needed, from which the next is sought
+    cdef double last_damping  # the latest that was needed, from which the next is sought
     cdef double price  # a typical force on a variable, and a typical multiplier
     cdef double weight  # of the objective
     cdef Py_ssize_t terms

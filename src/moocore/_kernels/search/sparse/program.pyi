@@ -10,7 +10,6 @@ class Program:
     primal: int
     factorisations: int
     damping: float
-    last_damping: float
     def __init__(
         self, factor: Factor, order: Indices, slots: Indices, primal: int, damped: int
     ) -> None: ...

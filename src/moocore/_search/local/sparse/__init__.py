@@ -22,7 +22,6 @@ from ...._kernels.search.sparse.subproblem import Subproblem
 from ...goals import Goal
 from ...run import Run
 from ..settings import Settings
-from .hessian import Curvature
 from .newton import LAST_CAP, Descent
 from .solver import Solver
 from .steps import Linearisation
@@ -85,7 +84,7 @@ def _steepest_step(run: Run, subproblem: Subproblem, here: Linearisation) -> flo
     solver, variables = _solver(run), run.evaluator.variables
     slopes = np.einsum("k,kn->n", subproblem.w, here.objectives)
     gauge = Gauge(slopes[None], here.z, variables.lower, variables.upper)
-    metric = Curvature(np.zeros(len(solver.hessian.places[0])), gauge.norms / gauge.widths**2)
+    metric = solver.hessian.replaced_by(gauge.norms / gauge.widths**2)
     solver.steps.load(subproblem, here, subproblem.adopted(0 * here.f), metric, LAST_CAP)
     step = solver.steps.solve(0.0, again=False)[0]
     return np.inf if step is None else float(np.sqrt(((step.d / gauge.widths) ** 2).sum()))

@@ -33,9 +33,8 @@ class Hessian:
         self._run, self._slopes = run, slopes
         weights = run.rng.uniform(0.5, 1, layout.size) / evaluator.sizes
         self._given = GivenHessians(evaluator, slopes, point.Z, weights)
-        self._linear = np.zeros(layout.size, bool)
-        self._linear[layout.linear.rows] = True
-        unknown = ~self._given.covered & ~self._linear
+        unknown = ~self._given.covered
+        unknown[layout.linear.rows] = False
         self.colouring, self._coloured = None, np.zeros(layout.size, bool)
         usable = unknown & ~slopes.differenced
         limits = usable & (np.arange(layout.size) >= layout.m)
@@ -61,6 +60,10 @@ class Hessian:
             terms = np.concatenate([terms, self._differenced(self.colouring, z, J, multipliers)])
         self._update_places()
         return Curvature(terms, diagonal, self.secants)
+
+    def replaced_by(self, diagonal: Floats) -> Curvature:
+        """A diagonal curvature, with zeros at the Hessian's places."""
+        return Curvature(np.zeros(len(self.places[0])), diagonal)
 
     @property
     def seems_zero(self) -> bool:

@@ -155,10 +155,10 @@ class Descent:
         hessian, slopes = self._solver.hessian, self._solver.slopes
         if not self._settings.learn:
             sigma = np.full(len(self._z), self._sigma or self._first_sigma())
-            self._curvature = Curvature(np.zeros(len(hessian.places[0])), sigma)
-        elif hessian.seems_zero and not self.iterations:  # a second step would look again
-            return Curvature(np.empty(0), np.zeros(len(self._z)))
-        elif self._curvature is None or not self._curvature_will_do():
+            return hessian.replaced_by(sigma)
+        if hessian.seems_zero and not self.iterations:  # a second step would look again
+            return hessian.replaced_by(np.zeros(len(self._z)))
+        if self._curvature is None or not self._curvature_will_do():
             before = slopes.pattern
             self._curvature = hessian.at(self._z, self._slopes, self.multipliers)
             if slopes.pattern is not before:

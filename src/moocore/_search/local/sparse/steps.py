@@ -16,7 +16,7 @@ from ...._kernels.search.sparse.subproblem import Subproblem
 from ...run import Run
 from .hessian import Curvature, Hessian
 from .qp import Answer, SparseQP
-from .secants import PAIRS
+from .secants import PAIRS, Secants
 
 _NEAR = 0.04  # in the objectives: the last program's working set beats a guess from this far
 _MARGIN = 2e-10  # aim this far inside an objective's limit, which must hold exactly
@@ -83,9 +83,11 @@ class Steps:
         np.subtract(variables.upper, here.z, upper[:n])
         lower[n], upper[n] = (-np.inf, np.inf) if subproblem.has_level else (0, 0)
         self._write_multipliers(self._start, multipliers)
-        terms = [curvature.terms, curvature.diagonal, here.J, -size * subproblem.r]
+        secants = curvature.secants
+        diagonal = curvature.diagonal if secants is None else curvature.diagonal + secants.sigma
+        terms = [curvature.terms, diagonal, here.J, -size * subproblem.r]
         if self._extra:
-            terms += self._secant_terms(curvature, terms)
+            terms += self._secant_terms(secants)
         self.qp.program.load(np.concatenate(terms), c, lower, upper, self._lengths, 1 / size, cap)
 
     def solve(self, damping: float, again: bool) -> tuple[Step | None, float]:
@@ -133,10 +135,8 @@ class Steps:
         sides = answer.sides[: self._n] if answer.exact else None
         return Step(answer.v[: self._n], multipliers, sides, answer.capped)
 
-    def _secant_terms(self, curvature: Curvature, terms: list[Floats]) -> list[Floats]:
-        vectors = np.zeros((self._extra, self._n))
-        if curvature.secants is not None:
-            vectors, terms[1] = curvature.secants.vectors, terms[1] + curvature.secants.sigma
+    def _secant_terms(self, secants: Secants | None) -> list[Floats]:
+        vectors = np.zeros((self._extra, self._n)) if secants is None else secants.vectors
         return [vectors.ravel(), np.repeat([1.0, -1.0], PAIRS), -np.ones(self._extra)]
 
     def _analyse(self) -> None:
