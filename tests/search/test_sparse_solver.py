@@ -14,6 +14,7 @@ from sparse_programs import quadratic
 
 import moocore
 from moocore._evaluation.evaluator import Stop
+from moocore._methods.omffm.scans import _projected
 from moocore._search.goals import Goal
 from moocore._search.local import Settings, descend, residuals, restore
 from moocore._search.local.sparse.colouring import find_colouring
@@ -174,6 +175,18 @@ def test_the_published_methods_take_it_too_and_make_no_dense_jacobian(method, mo
     result = ring.solve(n, method=method, constraints=[ring.constraint(), equal])
     assert result.success and np.ptp(result.X, axis=1).max() < 1e-4
     assert -1e-4 < result.X.min() < result.X.max() < ring.RADIUS + 1e-4
+
+
+def test_omffm_projects_on_sparse_equalities_and_hears_the_deadline_there(open_run):
+    rng, run = np.random.default_rng(0), open_run(ring.bowls, np.ones(2))[0]
+    A = rng.normal(size=(20, 60)) * (rng.random((20, 60)) < 0.1)
+    A, D = np.r_[A, 3 * A[:2]], rng.normal(size=(4, 60))
+    expected = D - D @ np.linalg.pinv(A) @ A
+    np.testing.assert_allclose(_projected(run, D, sparse.csr_array(A)), expected, atol=1e-3)
+    places = np.arange(1000).repeat(8), rng.integers(2000, size=8000)
+    run.evaluator.deadline = 0
+    with pytest.raises(Stop, match="max_time"):
+        _projected(run, np.ones((1, 2000)), sparse.csr_array((np.ones(8000), places), (1000, 2000)))
 
 
 def test_a_small_model_with_dense_curvature_keeps_the_dense_solver(monkeypatch):

@@ -90,19 +90,23 @@ def _along_equalities(run: Run, origins: Points, directions: Floats) -> Floats:
     else:
         D = np.array(np.broadcast_to(directions, (len(origins), *directions.shape[-2:])))
         for rows, J in zip(D, run.matrices(origins.Z, origins.V), strict=True):
-            rows[:] = _projected(rows, J[layout.m + layout.p :])
+            rows[:] = _projected(run, rows, J[layout.m + layout.p :])
     D[np.abs(D) < 1e-9] = 0  # or a variable on its bound would cut the chord to nothing
     return D.reshape(-1, D.shape[2])
 
 
-def _projected(directions: Floats, normals: Matrix) -> Floats:
+def _projected(run: Run, directions: Floats, normals: Matrix) -> Floats:
     """By the augmented system, which stays sparse where a column of the normals is dense."""
-    from scipy.sparse import bmat, diags, identity
-    from scipy.sparse.linalg import splu
+    from ..._search.local.sparse.ordering import analysed
 
-    count, n = normals.shape
-    np.nan_to_num(normals.data, copy=False, posinf=0, neginf=0)
-    A = diags(1 / np.maximum(np.sqrt(normals**2 @ np.ones(n)), 1e-150)) @ normals
-    system = bmat([[identity(n), A.T], [A, -_REDUNDANT * identity(count)]], format="csc")
-    factor = splu(system, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
-    return np.asarray(factor.solve(np.pad(directions, [(0, 0), (0, count)]).T)[:n].T)
+    (count, n), A = normals.shape, normals.tocoo()
+    slopes, each = np.nan_to_num(A.data, posinf=0, neginf=0), np.arange(n + count)
+    slopes /= np.maximum(np.sqrt(np.bincount(A.row, slopes**2, count)), 1e-150)[A.row]
+    places = np.r_[each, each[n:][A.row]], np.r_[each, A.col]
+    # The local solver's factor holds this pattern and more, so its size needs no second check.
+    poll, unchecked = run.evaluator.check_deadline, lambda entries: None
+    factor, order, slots = analysed(*places, len(each), slice(0, 0), poll, unchecked)
+    K = np.bincount(slots, np.r_[np.where(each < n, 1.0, -_REDUNDANT), slopes]).astype(float)
+    solved, negative = factor.solved(K, np.pad(directions, [(0, 0), (0, count)])[:, order])
+    # If rounding has cancelled a pivot, the scan goes unprojected, and its merit penalises that.
+    return directions if negative < 0 else solved[:, np.argsort(order)[:n]]

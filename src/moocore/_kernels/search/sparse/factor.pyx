@@ -132,12 +132,13 @@ cdef class Factor:
             x[j] = value - other
 
     def solved(self, K, b):
-        """The solution of K x = b and the count of negative pivots, for checking the factor."""
-        x, zeros = np.array(b, dtype=np.float64), np.zeros(self.size)
+        """The solution of K x = b, for b or each of its rows, and the count of negative pivots."""
+        x, zeros = np.array(b, dtype=np.float64, order="C"), np.zeros(self.size)
         cdef const double* none = doubles(zeros, self.size)
         cdef const double* values = doubles(K, self.pointers[self.size])
         negative = self.factorise(values, none, <const signed char*>none)
-        self.solve(doubles(x, self.size))
+        for row in np.atleast_2d(x):
+            self.solve(doubles(row, self.size))
         return x, negative
 
 
