@@ -11,6 +11,7 @@ Readings, where the paper is silent or misprinted:
 - A line search fails after 60 trials, or once the trial point is the current point. The loops on
   pi, and step 8's on eps, fail after 60 multiplications. A failure leaves the point where it is.
 - Spreads use B = I. Points that round to the same multiple of d_tol are one, the first.
+- The L1 penalty has the slope 1 wherever a constraint is positive.
 - The L1 spread raises pi afresh for each step, and ranks points by objectives and total violation.
 - Both refinements cap the objectives at their starting values, and start eps, pi and B afresh for
   each point. BFGS has Powell's damping. Only the last iterate enters S.
@@ -119,7 +120,7 @@ def _penalty(c, eps, p):
 
 
 def _penalty_gradient(c, dc, eps, p):
-    return np.array([float(t > p.g_tol) if eps is None else dh(t, eps, p) for t in c]) @ dc
+    return np.array([float(t > 0) if eps is None else dh(t, eps, p) for t in c]) @ dc
 
 
 def _multiply_until(holds, value, factor):

@@ -19,7 +19,6 @@ from collections import Counter
 
 import numpy as np
 from printed_ndsd import min_norm_weights
-from scipy.optimize import minimize
 
 MAX_TRIALS = 60
 MAX_L = 20
@@ -197,41 +196,3 @@ def search(
         events["escape"] += 1
         solutions.append(np.array(local(better), dtype=float))
     return solutions, phase.evaluated, phase.mus
-
-
-def _minimax(fun, jac, y, F, lb, ub):
-    result = minimize(
-        lambda z: z[-1],
-        np.append(y, 0.0),
-        jac=lambda z: np.eye(len(z))[-1],
-        method="SLSQP",
-        bounds=[*zip(lb, ub, strict=True), (None, None)],
-        constraints={
-            "type": "ineq",
-            "fun": lambda z: z[-1] - (fun(z[:-1]) - F),
-            "jac": lambda z: np.column_stack([np.negative(jac(z[:-1])), np.ones(len(F))]),
-        },
-        options={"ftol": 1e-14, "maxiter": 1000},
-    )
-    return np.clip(result.x[:-1], lb, ub)
-
-
-def local_solution(fun, jac, y, lb, ub):
-    """A local weak efficient solution: SLSQP on min t with F(x) - F(y) <= t, from y.
-
-    On a rippled function SLSQP can end above its start. It then runs in ever smaller boxes around y
-    until it does not, and starts again from that result.
-    """
-    y, lb, ub = (np.array(a, dtype=float) for a in (y, lb, ub))
-    F, halvings = np.array(fun(y), dtype=float), 0
-    for _ in range(10 * MAX_TRIALS):
-        radius = (ub - lb) * 0.5**halvings if halvings else np.inf
-        x = _minimax(fun, jac, y, F, np.maximum(lb, y - radius), np.minimum(ub, y + radius))
-        values = np.array(fun(x), dtype=float)
-        if np.any(values > F + 1e-12 * (1 + np.abs(F))):
-            halvings += 1
-        elif halvings == 0 or np.all(np.abs(x - y) < 0.99 * radius):
-            return x
-        else:
-            y, F, halvings = x, values, 0
-    raise RuntimeError("SLSQP found no local solution")

@@ -9,6 +9,8 @@ from moocore._methods import NAMES
 
 BOUNDS_ONLY = {"ndsd", "dsd"}
 NEAR = 1e-4  # of a variable's range, or a constraint's
+# The front lies on a kink, where these converge at no point.
+UNCHECKED = {("mosqp", "TwoBarTrussMax"), ("mosqp-l1", "TwoBarTrussMax")}
 CASES = [
     (method, name)
     for name in moocore.problems.names()
@@ -25,6 +27,9 @@ def kkt_residuals(problem, X):
     sizes = np.ptp(np.vstack([problem.fun(sample), problem.fun(X)]), axis=0)
     for x in X:
         J = problem.jac(x) * width / sizes[:, None]
+        # An infinite slope that holds a variable on its lower bound needs no balancing.
+        held = (x == lower) & (np.inf == J).any(axis=0) & (-np.inf != J).all(axis=0)
+        J[:, held] = 0
         if not np.isfinite(J).all():
             continue
         at_lower, at_upper = x - lower <= NEAR * width, upper - x <= NEAR * width
@@ -56,5 +61,6 @@ def test_it_finishes_with_a_sound_front(method, name):
         slopes = np.abs(constraint["jac"](X)) @ np.ptp(problem.bounds, axis=1)
         assert (constraint["fun"](X) >= -1e-7 * np.maximum(slopes, 1)).all()
     assert result.success == (result.converged.mean() >= 0.9)
-    if result.converged.any():
-        assert max(kkt_residuals(problem, X[result.converged]), default=0) < 1e-4
+    residuals = list(kkt_residuals(problem, X[result.converged]))
+    assert max(residuals, default=0) < 1e-4
+    assert bool(residuals) == ((method, name) not in UNCHECKED)

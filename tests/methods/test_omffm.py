@@ -1,9 +1,14 @@
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, NonlinearConstraint
+from scipy.spatial.distance import pdist
 
 import moocore
 from bench import problems
+from moocore._methods.omffm import walk
+from moocore._methods.omffm.budget import Budget
+from moocore._methods.omffm.settings import Options
+from moocore._methods.omffm.trigger import Trigger
 
 PAPER = {"variant": "paper"}
 
@@ -39,7 +44,7 @@ def test_it_reaches_the_global_front(name):
     """`python -m bench.methods.escapes` does this for ten seeds and many more copies."""
     problem = problems.problem(name)
     result = omffm(problem, n_points=40)
-    assert len(result.X) >= 30
+    assert len(result.X) == 40
     assert np.median(problems.distance_function(problem, result.X)) < 1e-4
 
 
@@ -80,7 +85,7 @@ def test_the_printed_rules_escape_only_by_coincidence(period, zdt_like, options,
 
 
 @pytest.mark.parametrize("options", [PAPER, {"valleys": 0, "trials": 100}])
-def test_the_walk_alone_crosses_into_a_wide_basin(options):
+def test_a_wide_basin_needs_no_refining(options):
     def wells(X):
         depth = (X[:, 1:] ** 2 - 1) ** 2 + 0.3 * X[:, 1:]
         return (X[:, :1] - [-1, 1]) ** 2 + depth
@@ -133,3 +138,93 @@ def test_hard_cases_of_two_spheres(options):
         stopped = omffm(spheres, max_evals=budget, **box)
         assert stopped.status == "max_evals" and stopped.nfev <= budget and len(stopped.X)
     np.testing.assert_array_equal(omffm(spheres, **box).X, omffm(spheres, **box).X)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_escape_is_passed_on_so_that_few_points_search_twice(seed, monkeypatch):
+    escapes = []
+
+    def counted(self, *lines, escapes_of=walk.Walk.escapes):
+        found = escapes_of(self, *lines)
+        escapes.append(len(found[0]))
+        return found
+
+    monkeypatch.setattr(walk.Walk, "escapes", counted)
+    result = omffm(rippled, bounds=[(0, 1)] * 8, vectorized=True, n_points=60, seed=seed)
+    assert share_on_global_set(result) * 12 == 60
+    assert sum(escapes) < 20
+
+
+def test_a_basin_that_only_the_middle_of_the_front_has_is_found_and_passed_along():
+    """Each point takes a few of the 24 coordinates, and the ends have nothing to tell."""
+
+    def fun(X):
+        pit = np.exp(-(((X[:, 17] - 0.8) / 0.04) ** 2)) * np.sin(np.pi * X[:, 0]) ** 2
+        g = 0.1 * ((X[:, 1:] - 0.3) ** 2).sum(axis=1) - 0.15 * pit
+        return np.column_stack([X[:, 0], 1 - X[:, 0] + g])
+
+    result = omffm(fun, bounds=[(0, 1)] * 24, vectorized=True, n_points=40)
+    middle = np.abs(result.X[:, 0] - 0.5) < 0.3
+    assert middle.sum() > 15 and (np.abs(result.X[middle, 17] - 0.8) < 0.01).all()
+
+
+def test_phi_turns_a_walker_into_a_basin_that_lies_on_none_of_its_lines(open_run):
+    """Along x2 from the solution lies a dip that is better in f1 alone. Its slope in x3 turns the
+    walker towards a pit that is better in both. Without phi, it would go straight on."""
+
+    def fun(X):
+        x, y, z = X.T
+
+        def bump(y0, z0, width):
+            return np.exp(-((y - y0) ** 2 + (z - z0) ** 2) / width**2)
+
+        bowl, lane = (y - 0.1) ** 2 + (z - 0.1) ** 2, np.exp(-(((y - 0.6) / 0.05) ** 2))
+        pit = 3 * bump(0.9, 0.25, 0.05)
+        return np.column_stack([x + bowl - lane * (0.6 + 1.5 * z) - pit, 1 - x + bowl - pit])
+
+    def escaped(**options):
+        run, origins = open_run(fun, [[0.5, 0.1, 0.1]], bounds=[(0, 1)] * 3)
+        options = Options(**options)
+        walker = walk.Walk(run, options, Budget(run), Trigger(run.evaluator, slice(0, 2)), origins)
+        found, _ = walker.escapes(np.eye(3), np.ones(3, bool))
+        return run.evaluator.variables.to_user(found.Z)
+
+    np.testing.assert_allclose(escaped()[:, 1:], [[0.9, 0.25]], atol=0.05)
+    assert len(escaped(max_steps=1)) == 0
+
+
+@pytest.mark.parametrize("name", ["ZDT3", "DTLZ7", "Deb513", "TNK", "DTLZ5"])
+def test_points_that_end_dominated_are_replaced(name):
+    problem, front = problems.problem(name), problems.reference_front(name)
+    result = omffm(problem, n_points=40)
+    ideal, ranges = front.min(axis=0), np.ptp(front, axis=0)
+    U = (result.F - ideal) / ranges
+    assert result.success and len(U) == 40 and pdist(U).min() > 1e-4
+    assert moocore.igd_plus(U, (front - ideal) / ranges) < 0.05
+
+
+def test_many_variables_take_no_more_calls_than_few():
+    few, many = (
+        omffm(problems.problem(f"ZDT1(n_var={n})+shift1"), n_points=30) for n in (100, 500)
+    )
+    assert few.success and many.success and len(many.X) == 30
+    assert many.nfev < 1.2 * few.nfev
+
+
+@pytest.mark.parametrize(
+    ("name", "budget", "converged"),
+    [("ZDT1", 25_000, 90), ("ZDT4", 25_000, 15), ("MOP3", 3000, 30)],
+)
+def test_a_budget_buys_a_whole_front_and_as_many_solved_points_as_it_can(name, budget, converged):
+    problem = problems.without_jacobians(problems.problem(f"{name}+shift1"))
+    result, front = omffm(problem, n_points=100, max_evals=budget), problems.reference_front(name)
+    assert result.status == "max_evals" and result.nfev <= budget
+    assert result.converged.sum() >= converged and len(result.X) >= 70
+    best = problems.normalised_hypervolume(front, front)
+    assert problems.normalised_hypervolume(result.F, front) > 0.98 * best
+
+
+@pytest.mark.parametrize("name", ["ZDT1", "ZDT4", "TNK"])
+def test_an_ample_budget_is_no_shortage(name):
+    problem = problems.without_jacobians(problems.problem(name))
+    assert omffm(problem, max_evals=int(1.5 * omffm(problem).nfev)).success

@@ -30,6 +30,7 @@ def test_every_released_call_still_means_the_same(released):
             assert "=" in now[argument], f"{name}: the new {argument} needs a default"
 
 
+@pytest.mark.filterwarnings("ignore:.* does not use the options")
 def test_every_released_method_takes_its_options(released):
     for method, options in released["options"].items():
         # A count whose default depends on the problem is recorded as None.

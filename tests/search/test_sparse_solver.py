@@ -14,7 +14,7 @@ from sparse_programs import quadratic
 
 import moocore
 from moocore._evaluation.evaluator import Stop
-from moocore._methods.omffm.scans import _projected
+from moocore._methods.omffm.lines import _projected
 from moocore._search.goals import Goal
 from moocore._search.local import Settings, descend, residuals, restore
 from moocore._search.local.sparse.colouring import find_colouring

@@ -8,10 +8,11 @@ Each point models the Hessian of objective i as tau_i I, and repeats:
 4. C becomes a running mean of the values so far, whose weights decay by eta.
 
 The paper has one tau, the mean of the tau_i under the weights of step 1, and so depends on the
-objectives' units. With eta = 0, C is the current value and the method is the monotone DSD.
+objectives' units; `solve_as_printed` follows it. With eta = 0, C is the current value and the
+method is the monotone DSD.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -30,12 +31,14 @@ from .._pointsets.unchecked import nondominated_mask
 from .._search.local import restore
 from .._search.method import Method
 from .._search.options import choice, count, number
+from .._search.printed import from_user_units, uniform_sample, user_units
 from .._search.run import Restart, Run
 from .._search.scaling import fit_to_returned, have_shrunk
-from .._search.starts import first_points
+from .._search.starts import first_points, latin_hypercube
 
 _PLANNED_ITERATIONS = 10  # for each start, when a budget limits their number
 _REFITS = 4
+_MARGIN = 0.1  # of tol, for the square root of theta_tol: theta is in the user's units
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,11 @@ class MonotoneOptions:
     sigma: float = number(1e-4, 0, 1)
     shrink: float = number(0.5, 0, 1)
     tau_min: float = number(1e-4, 0)
+    theta_tol: float | None = number(None, 0)
+
+    @property
+    def unused(self) -> tuple[str, ...]:
+        return () if self.variant == "paper" else ("theta_tol",)
 
 
 @dataclass(frozen=True)
@@ -63,7 +71,7 @@ class Iterate:
 
 def solve(run: Run, options: MonotoneOptions) -> Points:
     variables = run.evaluator.variables
-    starts = _starts(run)
+    starts = _starts(run, latin_hypercube)
     points = _descend(run, starts, options, watchful=not variables.starts_are_rows)
     for _ in range(_REFITS):
         X = variables.to_user(points.Z)
@@ -104,14 +112,10 @@ def iterates(run: Run, starts: Points, options: MonotoneOptions) -> Iterator[Ite
     evaluator, tol = run.evaluator, run.tol
     box = evaluator.variables.lower, evaluator.variables.upper
     sizes, eta = evaluator.sizes[: evaluator.layout.m], getattr(options, "eta", 0.0)
-    # The paper's tau is in the user's units.
-    unit = None
-    if options.variant == "paper":
-        unit = float(np.mean(evaluator.variables.stretch(starts.Z[0]) ** 2))
     Z, V, C, Q = starts.Z, starts.V, starts.F, 1.0
     J = np.ascontiguousarray(run.jacobians(Z, V)[:, : len(sizes)])
     stationarity, weights, divisors = measure_stationarity(J, Z, *box, sizes)
-    tau = divisors if unit is None else np.full_like(C, unit)
+    tau = divisors
     continuing = stationarity > tol
     for k in range(1, options.max_iter + 1):
         yield Iterate(Points(Z, V, stationarity, weights), C, continuing)
@@ -119,7 +123,7 @@ def iterates(run: Run, starts: Points, options: MonotoneOptions) -> Iterator[Ite
             return
         if not continuing.all():
             Z, V, J, C, tau = (array[continuing] for array in (Z, V, J, C, tau))
-        D, shares, slopes = directions(J, Z, *box, tau)
+        D, _, slopes = directions(J, Z, *box, tau)
         old_Z = Z
         Z, V, alpha = armijo_search(
             evaluator.values, Z, V, D, *box, C, tau, slopes, options.sigma, options.shrink
@@ -130,24 +134,57 @@ def iterates(run: Run, starts: Points, options: MonotoneOptions) -> Iterator[Ite
         continuing = (stationarity > tol) & (alpha > 0) & (k < options.max_iter)
         if continuing.any():
             curvatures = secant_curvatures(J, Z, old_Z, slopes, alpha)
-            if unit is None:
-                tau = own_tau(curvatures, divisors, options.tau_min)
-            else:
-                tau = shared_tau(curvatures, shares, options.tau_min * unit)
-        # This form of (eta Q C + F) / (eta Q + 1) keeps F <= C in spite of rounding.
-        F, Q = V[:, : len(sizes)], eta * Q + 1
-        C = F + (1 - 1 / Q) * (C - F)
+            tau = own_tau(curvatures, divisors, options.tau_min)
+        C, Q = _running_mean(C, Q, V[:, : len(sizes)], eta)
     yield Iterate(Points(Z, V, stationarity, weights), C, continuing)
 
 
-def _starts(run: Run) -> Points:
+def solve_as_printed(run: Run, options: MonotoneOptions) -> Points:
+    with user_units(run, _starts(run, uniform_sample)) as points:
+        _descend_as_printed(run, points, options)
+    return from_user_units(run, points)
+
+
+def _descend_as_printed(run: Run, points: Points, options: MonotoneOptions) -> None:
+    """In place, with one tau for each point, until |theta| <= theta_tol."""
+    evaluator, m, eta = run.evaluator, run.evaluator.layout.m, getattr(options, "eta", 0.0)
+    box = evaluator.variables.lower, evaluator.variables.upper
+    theta_tol = options.theta_tol or (_MARGIN * run.tol) ** 2
+    rows, Z, V, C, Q = np.arange(len(points)), points.Z, points.V, points.F, 1.0
+    J, tau = np.ascontiguousarray(run.jacobians(Z, V)[:, :m]), np.ones_like(C)
+    for _ in range(options.max_iter):
+        D, weights, slopes = directions(J, Z, *box, tau)
+        D[~(slopes.max(axis=1) < -theta_tol)] = 0
+        moved_Z, V, alpha = armijo_search(
+            evaluator.values, Z, V, D, *box, C, tau, slopes, options.sigma, options.shrink
+        )
+        moved = alpha > 0
+        arrays = Z, moved_Z, V, C, weights, slopes, alpha
+        old_Z, Z, V, C, weights, slopes, alpha = (array[moved] for array in arrays)
+        rows = rows[moved]
+        if len(rows) == 0:
+            return
+        points.Z[rows], points.V[rows] = Z, V
+        J = np.ascontiguousarray(run.jacobians(Z, V)[:, :m])
+        tau = shared_tau(secant_curvatures(J, Z, old_Z, slopes, alpha), weights, options.tau_min)
+        C, Q = _running_mean(C, Q, V[:, :m], eta)
+        run.end_round()
+
+
+def _running_mean(C: Floats, Q: float, F: Floats, eta: float) -> tuple[Floats, float]:
+    """This form of (eta Q C + F) / (eta Q + 1) keeps F <= C in spite of rounding."""
+    Q = eta * Q + 1
+    return F + (1 - 1 / Q) * (C - F), Q
+
+
+def _starts(run: Run, draw: Callable[[Run, int], Floats]) -> Points:
     """The rows of x0 if it has rows; otherwise x0 and a sample, `n_points` if affordable."""
     evaluator = run.evaluator
     _refuse_constraints(bool(evaluator.model.constraints))
     only_given = evaluator.variables.starts_are_rows
     affordable = evaluator.remaining / (_PLANNED_ITERATIONS * (1 + run.jacobian_cost))
     wanted = max(int(min(run.n_points, affordable)), 1)
-    given, sample = first_points(run, 0 if only_given else wanted)
+    given, sample = first_points(run, 0 if only_given else wanted, draw)
     layout = evaluator.layout
     _refuse_constraints(layout.size > layout.m + len(layout.limit_rows))
     starts = given if only_given and len(given) else Points.join([given, sample])[:wanted]
@@ -165,9 +202,15 @@ def _refuse_constraints(present: bool) -> None:
         )
 
 
-METHODS = (
-    Method("ndsd", solve, Options, exact_starts=True, copies=10, lowers_every_objective=False),
+METHODS = tuple(
     Method(
-        "dsd", solve, MonotoneOptions, exact_starts=True, copies=10, lowers_every_objective=False
-    ),
+        name,
+        solve,
+        options,
+        exact_starts=True,
+        copies=10,
+        lowers_every_objective=False,
+        printed=solve_as_printed,
+    )
+    for name, options in (("ndsd", Options), ("dsd", MonotoneOptions))
 )

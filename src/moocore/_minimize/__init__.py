@@ -105,6 +105,7 @@ def minimize(
     chosen = find_method(method)
     options, skip_errors = split_options(options)
     settings = read_options(chosen.options, options, chosen.name)
+    chosen = chosen.variant(settings)
     n_points = check_count(n_points, "n_points")
     tol = None if tol is None else check_positive(tol, "tol")
     max_evals = None if max_evals is None else check_count(max_evals, "max_evals")

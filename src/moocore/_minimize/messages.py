@@ -35,6 +35,10 @@ _NO_CAUSE = (
     "No kink or noise showed there; the problem may be ill-conditioned or have a jump, so give "
     "exact Jacobians or raise tol."
 )
+_AS_PRINTED = (
+    "The printed rules work in your units, and their points are returned as they ended; scale the "
+    "problem, or use the default variant."
+)
 
 
 def explain(
@@ -90,9 +94,15 @@ def _doubts(run: Run, stationarity: Floats, names: Sequence[str]) -> list[str]:
             f"No trade-off was found, but the optimum of {listed} was not confirmed, so there may "
             "be one."
         )
-    if doubts:
-        cause = findings.cause
-        doubts.append(_CAUSES[cause.kind].format(names[cause.row]) if cause else _NO_CAUSE)
+    if doubts and findings.beaten:
+        doubts.append(
+            f"{findings.beaten} points are stationary but a descent beats them, as it would a "
+            "maximum, a saddle or a weakly efficient point; the default variant replaces those."
+        )
+    elif doubts and findings.cause:
+        doubts.append(_CAUSES[findings.cause.kind].format(names[findings.cause.row]))
+    elif doubts:
+        doubts.append(_AS_PRINTED if findings.as_printed else _NO_CAUSE)
     if findings.unproven_gap:
         low, high = sorted(run.evaluator.layout.signs[0] * np.array(findings.unproven_gap))
         doubts.append(

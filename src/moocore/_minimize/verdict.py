@@ -13,22 +13,23 @@ from .._search.local import Settings, descend, polished
 from .._search.method import Method
 from .._search.run import Restart, Run
 from .._search.scaling import fit, fit_to_returned, limits
+from .examination import examine
+from .rivals import challenge
 
 _REFITS = 4
-_KICK = 1e-2  # in z: enough to feel the curvature, and too little to leave a basin
 _NEARLY = 1e3  # times tol
 _NUDGE = 1e-4  # in z
-_WEAK = 1e-4  # with a smaller share of the weights, an objective may yet be lowered for free
-_GAIN, _LOSS = 1e-5, 1e-8  # in sizes: what a rival must gain in all, and may lose in any
 
 
 def solve_and_check(run: Run, method: Method, settings: Any) -> Points | None:
     """The method's front, with stationarity in the final scales. None for the best points seen."""
     findings, variables = run.findings, run.evaluator.variables
+    findings.as_printed = method.as_printed
     for _ in range(limits.RESTARTS + 1):
         try:
             front = _checked(run.aside(), method, method.solve(run, settings))
-            _enter_limits(run.aside(), front)
+            if not method.as_printed:
+                _enter_limits(run.aside(), front)
             _diagnose(run, front)
             return front
         except Restart as restart:
@@ -51,7 +52,12 @@ def _checked(run: Run, method: Method, front: Points | None) -> Points | None:
             # The scales may be why nothing was feasible.
             return None if best is None else fit(run, best)
         front = best
-    if _challenge(run, front, weak_too=not method.lowers_every_objective):
+    if method.as_printed:
+        examine(run, front)
+        return front
+    rows, rivals, _ = challenge(run, front, weak_too=not method.lowers_every_objective)
+    if len(rows):
+        front[rows] = rivals
         front = _efficient(run, front)
     for _ in range(_REFITS):
         stalled = findings.may_be_incomplete or not run.mostly_converged(front.stationarity)
@@ -105,7 +111,7 @@ def _enter_limits(run: Run, front: Points | None) -> None:
 def _diagnose(run: Run, front: Points | None) -> None:
     """Look for the cause, if the front leaves any doubt."""
     findings = run.findings
-    if findings.kinked or not (front and run.evaluator.feasible(front.V).all()):
+    if findings.kinked or findings.beaten or not (front and run.evaluator.feasible(front.V).all()):
         return
     if not run.mostly_converged(front.stationarity):
         findings.cause = find_cause(run, front[front.stationarity > run.tol])
@@ -119,39 +125,3 @@ def _efficient(run: Run, points: Points) -> Points:
     order = np.argsort(points.stationarity, kind="stable")
     order = order[run.evaluator.feasible(points.V)[order]]
     return points[order[nondominated_mask(points.F.take(order, 0))]]
-
-
-def _challenge(run: Run, front: Points, *, weak_too: bool) -> bool:
-    """Replace, in place, stationary points that a descent can beat. Returns whether there were any.
-
-    A start that never moved may be a maximum or a saddle, so its rival begins a little way off. A
-    point that is stationary for some of the objectives alone may be beaten in the rest.
-    """
-    evaluator, variables = run.evaluator, run.evaluator.variables
-    if variables.starts is None and not weak_too:
-        return False
-    sizes, unmoved = evaluator.sizes[: evaluator.layout.m], _are_starts(run, front)
-    shares = front.weights * sizes
-    doubtful = unmoved | (weak_too & (shares.min(axis=1) < _WEAK * shares.sum(axis=1)))
-    rows = np.flatnonzero(doubtful & (front.stationarity <= run.tol))
-    if len(rows) == 0:
-        return False
-    rivals, kicked = front[rows], unmoved[rows]
-    if kicked.any():
-        Z = rivals.Z[kicked]
-        rivals[kicked] = evaluator.points(variables.step_within(Z, _KICK * run.direction(Z.shape)))
-    rivals = polished(run, rivals, front[rows])
-    falls = (front.F[rows] - rivals.F) / sizes
-    noise = 4 * evaluator.noise[: len(sizes)] / sizes
-    beaten = (falls >= -_LOSS - noise).all(axis=1) & (falls.sum(axis=1) > _GAIN + noise.sum())
-    front[rows[beaten]] = rivals[beaten]
-    return bool(beaten.any())
-
-
-def _are_starts(run: Run, front: Points) -> Mask:
-    starts = run.evaluator.variables.starts
-    if starts is None:
-        return np.zeros(len(front), bool)
-    # Equal sums are enough: a false match costs only a descent.
-    mix = np.cos(np.arange(starts.shape[1]))
-    return np.isin((front.Z * mix).sum(axis=1), (starts * mix).sum(axis=1))

@@ -55,6 +55,8 @@ class Findings:
     unproven_gap: tuple[float, float] | None = None  # the first objective on its two sides
     ration: float = np.inf  # the count of evaluations by which descents on a kink must end
     cause: Cause | None = None  # of points that did not converge
+    beaten: int = 0  # a printed variant's points that are stationary, but that a descent can beat
+    as_printed: bool = False
     solver_chosen: bool = False
     slopes: "SparseSlopes | None" = None  # if the sparse solver was chosen
     sparse_solver: object = None  # what that keeps between descents

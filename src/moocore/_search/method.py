@@ -1,7 +1,7 @@
 """What a method is: a function from a run and its options to a front."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .._evaluation.points import Points
@@ -15,6 +15,7 @@ class Method:
     `options` is a dataclass. `exact_starts` asks for x0 to be evaluated bit for bit.
     `copies` is about how many arrays the size of its population the method holds at once.
     Unless it `lowers_every_objective`, it may end at points that are only weakly efficient.
+    `printed` solves for the variant "paper". A method run `as_printed` has its points left alone.
     """
 
     name: str
@@ -23,3 +24,10 @@ class Method:
     exact_starts: bool = False
     copies: int = 64
     lowers_every_objective: bool = True
+    printed: Callable[[Run, Any], Points | None] | None = None
+    as_printed: bool = False
+
+    def variant(self, options: Any) -> "Method":
+        if self.printed is None or options.variant != "paper":
+            return self
+        return replace(self, solve=self.printed, exact_starts=True, as_printed=True)

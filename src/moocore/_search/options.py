@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._evaluation.caller import warn_caller
 from .._problem.arguments import check_count
 
 
@@ -56,6 +57,7 @@ def _option(default: Any, check: Callable[[Any, str], Any]) -> Any:
 
 
 def read_options(kind: type, options: Mapping[str, Any] | None, method: str) -> Any:
+    """A dataclass may list, as `unused`, the options that its variant never reads."""
     if options is None:
         return kind()
     if not isinstance(options, Mapping):
@@ -66,4 +68,10 @@ def read_options(kind: type, options: Mapping[str, Any] | None, method: str) -> 
             raise ValueError(
                 f"unknown option {key!r} for method {method!r}; choose from {', '.join(checks)}"
             )
-    return kind(**{key: checks[key](value, f"options[{key!r}]") for key, value in options.items()})
+    read = kind(**{key: checks[key](value, f"options[{key!r}]") for key, value in options.items()})
+    if unused := [key for key in options if key in getattr(read, "unused", ())]:
+        warn_caller(
+            f"method {method!r} with variant {read.variant!r} does not use the options "
+            f"{', '.join(map(repr, unused))}; leave them out"
+        )
+    return read

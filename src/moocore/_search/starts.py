@@ -1,5 +1,7 @@
 """The first points of a run, which also give the first guess at its scales."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._arrays import Floats
@@ -26,7 +28,9 @@ def latin_hypercube(run: Run, count: int) -> Floats:
     return np.ascontiguousarray(variables.sample_lower + width * unit)
 
 
-def first_points(run: Run, count: int) -> tuple[Points, Points]:
+def first_points(
+    run: Run, count: int, draw: Callable[[Run, int], Floats] = latin_hypercube
+) -> tuple[Points, Points]:
     """Evaluate the starts and a sample, about `count` in all, and calibrate on them.
 
     Returns the two groups without their failed points. One of them is not empty.
@@ -36,7 +40,7 @@ def first_points(run: Run, count: int) -> tuple[Points, Points]:
     if given is None:
         given = np.empty((0, evaluator.variables.n))
     size = max(count - len(given), _LEAST_SAMPLE)
-    points = evaluator.points(np.concatenate([given, latin_hypercube(run, size)]))
+    points = evaluator.points(np.concatenate([given, draw(run, size)]))
     starts, sample = points[: len(given)], points[len(given) :]
     if run.findings.reframed and points.finite.any():
         return starts[starts.finite], sample[sample.finite]
@@ -50,7 +54,7 @@ def first_points(run: Run, count: int) -> tuple[Points, Points]:
     first = not run.findings.solver_chosen
     choose_solver(run, (sample or starts)[:1])
     if first and run.sparse and _reframe(run, starts):
-        return first_points(run, count)
+        return first_points(run, count, draw)
     return starts, sample
 
 

@@ -82,20 +82,22 @@ def search_valleys(
     samples: int,
     refined: int,
     steps: int = 4,
+    forward: bool = False,
 ) -> Valleys:
     """Scan lines through `merit.origins[owners]` and refine up to `refined` valleys on each.
 
     A direction is the index of a variable, or a row of n numbers. The `samples` (at least 3)
     include the origin and both ends of the line's chord through the sample box, which is widened
     to hold the origin. A line costs at most `samples - 1 + refined * steps` evaluations. The
-    valley in which the origin is the lowest sample is left to the local solver.
+    valley in which the origin is the lowest sample is left to the local solver. A `forward` line
+    begins at its origin.
     """
     size = max(_BATCH_FLOATS // (samples * run.evaluator.variables.n), 1)
     parts = []
     for start in range(0, max(len(owners), 1), size):
         rows = slice(start, start + size)
         floors, lines, gains, counts = _search(
-            run, merit, owners[rows], directions[rows], samples, refined, steps
+            run, merit, owners[rows], directions[rows], samples, refined, steps, forward
         )
         parts.append((floors, lines + start, gains, counts))
     groups, *arrays = zip(*parts, strict=True)
@@ -111,6 +113,7 @@ def _search(
     samples: int,
     refined: int,
     steps: int,
+    forward: bool,
 ) -> tuple[Points, Indices, Floats, Indices]:
     evaluator, variables = run.evaluator, run.evaluator.variables
     Z = merit.origins.Z[owners]
@@ -119,6 +122,8 @@ def _search(
     else:
         D = np.ascontiguousarray(directions, dtype=np.float64)
     box = np.minimum(variables.sample_lower, Z), np.maximum(variables.sample_upper, Z)
+    if forward:
+        box = np.where(D > 0, Z, box[0]), np.where(D < 0, Z, box[1])
     chords = Chords(Z, D, *box)
     T, home = chords.plan_samples(run.rng.random((len(Z), samples)))
     sampled = (home[:, None] >= 0) & (home[:, None] != np.arange(samples))

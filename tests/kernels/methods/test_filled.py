@@ -8,7 +8,6 @@ from moocore._kernels.methods.descent.filled import (
     adapt_mu,
     descent_steps,
     filled_gradients,
-    filled_search,
     filled_values,
 )
 
@@ -54,10 +53,21 @@ def test_the_gradient_matches_central_differences(mu):
 
 
 @pytest.mark.parametrize("mu", [0.9, 0.01, 1e-5])
-def test_f1_no_neighbour_of_the_solution_is_higher_in_every_component(mu):
+def test_f1_the_solution_is_a_peak_and_phi_alone_shows_it_to_be_one(mu):
+    """-|s|^2 makes a peak of any point. What F1 draws from a local solution is that every
+    neighbour has some t_j >= 0, where phi is the cubic: so Fill_j is -|s|^2 - mu t_j^3 there."""
+
+    def on_the_cubic(centre):
+        Y = centre + 0.05 * sample(2000)
+        S, T = Y - centre, objectives(Y) - objectives(centre)
+        fill = filled_values(S, T, np.full(2000, mu))
+        assert (fill < 0).all()
+        cubic = -(S * S).sum(axis=1, keepdims=True) - mu * T**3
+        return np.isclose(fill, cubic, rtol=1e-12, atol=0).any(axis=1)
+
     assert not filled_values(*offsets(SOLUTION), np.array([mu])).any()
-    Y = SOLUTION + 0.05 * sample(2000)
-    assert (filled_values(*offsets(Y), np.full(2000, mu)).min(axis=1) < 0).all()
+    assert on_the_cubic(SOLUTION).all()
+    assert not on_the_cubic(SOLUTION + np.array([0, 0.2])).all()
 
 
 def test_f2_there_is_no_critical_point_while_mu_is_admissible():
@@ -73,26 +83,12 @@ def test_f2_there_is_no_critical_point_while_mu_is_admissible():
     G = filled_gradients(S, T, J, (least + most) / 2)
     assert (np.einsum("pjn,pn->pj", G, S)[admissible] < 0).all()
     assert (np.einsum("pjn,pn->pj", G, descent_steps(G, 0.1))[admissible] < 0).all()
-    bounds = adapt_mu(S, T, J, np.full(len(S), 0.01), 0.005, 1e-4, True)[1]
+    bounds = adapt_mu(S, T, J, np.full(len(S), 0.01), 0.005, 1e-4)[1]
     np.testing.assert_allclose(bounds, np.where(least + 1e-5 < 1, least, 0) + 1e-5)
 
 
-def test_mu_shrinks_where_that_helps_and_the_loop_ends_where_it_cannot():
+def test_mu_shrinks_where_that_helps_and_stays_where_it_cannot():
     S, T, J = np.ones((2, 1)), np.array([[10.0], [-1.0]]), np.array([[[-1.0]], [[1.0]]])
-    mu, _, descends = adapt_mu(S, T, J, np.full(2, 0.01), 0.005, 1e-4, True)
+    mu, _, descends = adapt_mu(S, T, J, np.full(2, 0.01), 0.005, 1e-4)
     assert mu.tolist() == [0.01 * 0.005, 0.01]
     assert descends.tolist() == [True, False]
-    assert 0 < adapt_mu(S, T, J, np.full(2, 0.01), 0.005, 1e-4, False)[0][1] < 1e-10
-
-
-def test_the_line_search_lowers_every_component():
-    Y, mu, ones = sample(200), np.full(200, 0.01), np.ones(2)
-    G, start = filled_gradients(*offsets(Y), jacobians(Y), mu), filled_values(*offsets(Y), mu)
-    D, origins = descent_steps(G, 0.5), np.repeat(SOLUTION, 200, axis=0)
-    walk = Y, objectives(Y), D, -3 * ones, 3 * ones, origins, objectives(origins), mu
-    slopes = np.einsum("pjn,pn->pj", G, D)
-    Z, V, alpha = filled_search(objectives, *walk, start, slopes, ones, ones, 0)
-    assert (alpha > 0).mean() > 0.9 and ((alpha > 0) & (alpha < 1)).any()
-    np.testing.assert_array_equal(Z, Y + alpha[:, None] * D)
-    np.testing.assert_array_equal(V, objectives(Z))
-    assert (filled_values(*offsets(Z), mu) < start)[alpha > 0].all()

@@ -12,6 +12,7 @@ from scipy.optimize import linprog
 from scipy.sparse import identity
 
 from moocore._kernels.search.qp.alarm import OutOfTime
+from moocore._kernels.search.qp.batch import solve_each
 from moocore._kernels.search.qp.single import solve
 
 PROBLEMS = 400
@@ -311,3 +312,22 @@ def test_mismatched_shapes_are_refused():
         solve([1.0], [[1.0]], [0.0], [False], [0], [1], active=[True, True])
     with pytest.raises(ValueError, match="no bounds"):
         solve([1.0], [[1.0]], [0.0], [False], [0], [np.inf], pairs=[[1.0], [1.0]])
+
+
+@pytest.mark.parametrize("kind", ["identity", "dense"])
+@pytest.mark.parametrize("rows", [0, 7])
+def test_a_batch_solves_each_problem_that_highs_finds_feasible(kind, rows):
+    rng, count, n = np.random.default_rng(0), 60, 4
+    G, A, b = (rng.normal(size=(count, *shape)) for shape in ([n], [rows, n], [rows]))
+    lower, upper = -rng.exponential(size=(count, n)), np.full((count, n), np.inf)
+    B = np.array([random_hessian(rng, n, "dense")[1] if kind == "dense" else np.eye(n) for _ in G])
+    given = B if kind == "dense" else None
+    D, multipliers, solved, infeasible = solve_each(G, A, b, lower, upper, given, np.inf)
+    assert (solved != infeasible).all() and solved.any() and infeasible.any() == bool(rows)
+    for p in range(count):
+        constraints = A[p], b[p], np.zeros(rows, bool), lower[p], upper[p]
+        assert solved[p] == is_feasible(*constraints)
+        if solved[p]:
+            assert_optimal(B[p], G[p], constraints, D[p], multipliers[p])
+    with pytest.raises(ValueError, match="a row for each problem"):
+        solve_each(G, A, b[1:], lower, upper, given, np.inf)

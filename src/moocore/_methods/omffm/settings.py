@@ -16,10 +16,12 @@ class Options:
     trials: int | None = count(None)
     samples: int = count(48, least=3)
     valleys: int = count(16, least=0)
-    max_steps: int = count(100)
+    max_steps: int | None = count(None)
     max_escapes: int = count(100, least=0)
     max_iter: int = count(100)
 
     @property
-    def as_printed(self) -> bool:
-        return self.variant == "paper"
+    def unused(self) -> tuple[str, ...]:
+        if self.variant == "paper":
+            return "samples", "valleys"
+        return "mu_hat", "beta", "kappa"

@@ -4,31 +4,28 @@ import numpy as np
 
 from ..._arrays import Floats, Mask
 from ..._evaluation.evaluator import Evaluator
-from .settings import Options
 
 _WORTHWHILE = 1e-6  # in typical sizes; smaller gains are the local phase's business
 _ROUNDING = 1e-13
 
 
 class Trigger:
-    """Compares the objectives in `watched`: all of them, or `only` one for the payoff table.
+    """Compares the objectives in `watched`: all of them, or one for the payoff table.
 
-    The paper asks for all to fall. The repair asks for Pareto dominance, because a move often
-    leaves an objective as it was.
+    The paper asks for all to fall. This asks for Pareto dominance, because a move often leaves an
+    objective as it was.
     """
 
-    def __init__(self, evaluator: Evaluator, options: Options, only: int | None = None):
-        self.watched = slice(0, evaluator.layout.m) if only is None else slice(only, only + 1)
-        self.sizes = evaluator.sizes[self.watched]
-        self._noise = 4 * evaluator.noise[self.watched] / self.sizes
-        self._strict = options.as_printed
+    def __init__(self, evaluator: Evaluator, watched: slice):
+        self.watched, self.sizes = watched, evaluator.sizes[watched]
+        self._noise = 4 * evaluator.noise[watched] / self.sizes
+        self.least_gain = _WORTHWHILE + self._noise.sum()
 
-    def gain(self, V: Floats, origins: Floats) -> Floats:
-        """The sum of the scaled falls from each row of values in `origins` to that of V."""
-        return ((origins[:, self.watched] - V[:, self.watched]) / self.sizes).sum(axis=1)
+    def rises(self, V: Floats, origins: Floats) -> Floats:
+        """t: the scaled change from each row of values in `origins` to that of V."""
+        return (V[:, self.watched] - origins[:, self.watched]) / self.sizes
 
     def fires(self, V: Floats, origins: Floats) -> Mask:
         """Constraints are not looked at."""
-        fall = (origins[:, self.watched] - V[:, self.watched]) / self.sizes
-        none_worse = fall > 0 if self._strict else fall >= -_ROUNDING - self._noise
-        return np.all(none_worse, axis=1) & (fall.sum(axis=1) > _WORTHWHILE + self._noise.sum())
+        T = self.rises(V, origins)
+        return np.all(_ROUNDING + self._noise >= T, axis=1) & (T.sum(axis=1) < -self.least_gain)

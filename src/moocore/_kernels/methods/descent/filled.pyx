@@ -12,15 +12,13 @@ from libc.stdlib cimport free
 import numpy as np
 
 from ...common.vectors cimport add_scaled, dot, fill, set_scaled
-from .backtracking cimport Backtracking
 from .min_norm cimport MinNorm, open_min_norm, solve_min_norm
 
-cdef double LEAST_MU = 1e-5
-cdef double SIGMA = 1e-4
+LEAST_MU = 1e-5
+
 cdef double NO_DESCENT = 1e-7  # length of the shortest combination of unit gradients
 cdef double UNBOUNDED = 1e300
-cdef Py_ssize_t MOST_REDUCTIONS = 8
-cdef Py_ssize_t MOST_TRIALS = 6
+cdef Py_ssize_t MOST_REDUCTIONS = 20
 
 
 cdef inline double phi(double t, double mu) noexcept nogil:
@@ -70,19 +68,19 @@ def filled_gradients(S, T, J, mu):
     return result
 
 
-def adapt_mu(S, T, J, mu, double factor, double kappa, bint only_if_it_helps):
+def adapt_mu(S, T, J, mu, double factor, double kappa):
     """Returns the reduced mu, the lower bound mu_L, and whether s now descends every Fill_j.
 
     mu is multiplied by `factor`, a bounded number of times, while some gradient of Fill is shorter
-    than `kappa` or does not point against s. Where t_j < 0 that makes matters worse, and
-    `only_if_it_helps` then leaves mu alone.
+    than `kappa` or does not point against s. Where t_j < 0 that makes matters worse. If it
+    never passes, mu is left as it was.
     """
     check_shapes(S, T, J, mu)
     cdef const double[:, ::1] s = S, t = T
     cdef const double[:, :, ::1] gradients = J
-    cdef Py_ssize_t p, j, k, m = t.shape[1], n = s.shape[1]
-    cdef double squared, bound, rate, length
-    cdef bint curable, passed = False
+    cdef Py_ssize_t p, j, _, m = t.shape[1], n = s.shape[1]
+    cdef double squared, bound, rate, length, trial, least = LEAST_MU
+    cdef bint passed = False
     results = np.array(mu, dtype=np.float64), np.empty(len(S)), np.empty(len(S), dtype=np.bool_)
     cdef double[::1] mus = results[0], bounds = results[1]
     cdef double[::1] along = np.empty(m), norms = np.empty(m)
@@ -95,18 +93,18 @@ def adapt_mu(S, T, J, mu, double factor, double kappa, bint only_if_it_helps):
                 norms[j] = dot(&gradients[p, j, 0], &gradients[p, j, 0], n)
                 if t[p, j] < 0 < along[j]:
                     bound = max(bound, -t[p, j] * along[j] / squared)
-            bounds[p] = LEAST_MU + bound if LEAST_MU + bound < 1 else LEAST_MU
-            for k in range(MOST_REDUCTIONS + 1):
-                passed, curable = True, False
+            bounds[p] = least + bound if least + bound < 1 else least
+            trial = mus[p]
+            for _ in range(MOST_REDUCTIONS + 1):
+                passed = True
                 for j in range(m):
-                    rate = phi_slope(t[p, j], mus[p])
+                    rate = phi_slope(t[p, j], trial)
                     length = 4 * squared - 4 * rate * along[j] + rate * rate * norms[j]
-                    if not (length >= kappa * kappa and rate * along[j] < 2 * squared):
-                        passed = False
-                        curable |= t[p, j] > 0
-                if passed or k == MOST_REDUCTIONS or (only_if_it_helps and not curable):
+                    passed &= length >= kappa * kappa and rate * along[j] < 2 * squared
+                if passed:
+                    mus[p] = trial
                     break
-                mus[p] *= factor
+                trial *= factor
             descends[p] = passed
     return results
 
@@ -135,47 +133,3 @@ def descent_steps(const double[:, :, ::1] G, double length):
                 set_scaled(&D[p, 0], length / norm, problem.d, n)
         free(block)
     return result
-
-
-cdef class FilledArmijo(Backtracking):
-    cdef const double[:, ::1] origins, origin_values, start, slopes
-    cdef const double[::1] mu, stretch, units
-    cdef Py_ssize_t first
-
-    cdef bint accepts(
-        self, Py_ssize_t point, double alpha, const double* z, const double* values
-    ) noexcept nogil:
-        cdef Py_ssize_t j
-        cdef double t, squared = 0
-        for j in range(self.stretch.shape[0]):
-            t = (z[j] - self.origins[point, j]) * self.stretch[j]
-            squared += t * t
-        for j in range(self.units.shape[0]):
-            t = (values[self.first + j] - self.origin_values[point, j]) / self.units[j]
-            if not (
-                phi(t, self.mu[point]) - squared
-                <= self.start[point, j] + SIGMA * alpha * self.slopes[point, j]
-            ):
-                return False
-        return True
-
-
-def filled_search(
-    values, Z, V, D, lower, upper, origins, origin_values, mu, start, slopes, stretch, units, first
-):
-    """Backtrack along D until Armijo's rule holds for every Fill_j. Returns Z, V and alpha.
-
-    `start` and `slopes` are Fill at Z and its slopes along D. Here s = (z - origin) * stretch and
-    t = (f - origin_values) / units, where f is the columns of V from `first` on.
-    """
-    if not (
-        origins.shape == Z.shape == (len(mu), len(stretch))
-        and origin_values.shape == start.shape == slopes.shape == (len(mu), len(units))
-        and 0 <= first <= V.shape[1] - len(units)
-    ):
-        raise ValueError("the arrays must have a row for each walker")
-    cdef FilledArmijo rule = FilledArmijo()
-    rule.origins, rule.origin_values = origins, origin_values
-    rule.start, rule.slopes = start, slopes
-    rule.mu, rule.stretch, rule.units, rule.first = mu, stretch, units, first
-    return rule.search(values, Z, V, D, lower, upper, 0.5, MOST_TRIALS)

@@ -5,6 +5,8 @@ h smooths max(c, 0)^k, with k < 1, over a width eps. An equality counts as c <= 
 
 from libc.math cimport fabs, pow
 
+import numpy as np
+
 from ...common.vectors cimport add_scaled, dot, fill, largest, set_scaled
 from .goal cimport excess, is_equality, is_limit, objective, violation
 from .population cimport Settings
@@ -29,6 +31,21 @@ cpdef double smoothed_slope(double t, double k, double b, double eps) noexcept n
     if t >= 0:
         return k * pow(t + eps / b, k - 1)
     return k * pow(eps / b, k - 1) * pow(1 + t / eps, k * b - 1) if t > -eps else 0.0
+
+
+def smoothed_rows(const double[:, ::1] C, double k, double b, const double[::1] eps):
+    """h and its slope at each entry of C, with an eps for each row."""
+    cdef Py_ssize_t p, j
+    if eps.shape[0] != C.shape[0]:
+        raise ValueError("eps must have an entry for each row of C")
+    results = np.empty((C.shape[0], C.shape[1])), np.empty((C.shape[0], C.shape[1]))
+    cdef double[:, ::1] h = results[0], slopes = results[1]
+    with nogil:
+        for p in range(C.shape[0]):
+            for j in range(C.shape[1]):
+                h[p, j] = smoothed(C[p, j], k, b, eps[p])
+                slopes[p, j] = smoothed_slope(C[p, j], k, b, eps[p])
+    return results
 
 
 cdef double value(const Rules* rules, const Point* point, const double* v) noexcept nogil:

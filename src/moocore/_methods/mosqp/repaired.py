@@ -1,50 +1,24 @@
-"""MOSQP: spread feasible points out, then refine each to the front by SQP.
-
-`mosqp` refines on a smoothed low-order penalty. `mosqp-l1` is the method of Fliege and Vaz ("A
-method for constrained multiobjective optimization based on SQP techniques"), which spreads and
-refines on the L1 penalty. Both repeat the two stages from the front found so far.
-"""
-
-from dataclasses import dataclass
-from functools import partial
+"""The default variant of MOSQP, which repeats the two stages from the front found so far."""
 
 import numpy as np
 
-from .._arrays import Floats
-from .._evaluation.points import Points
-from .._kernels.pointsets.spacing import farthest_first
-from .._kernels.search.sqp.population import Merit
-from .._pointsets.fronts import normalised, thin
-from .._pointsets.unchecked import nondominated_mask, ranks
-from .._search.goals import Goal
-from .._search.local import Settings, descend, restore
-from .._search.local.curvature import blank_memory
-from .._search.method import Method
-from .._search.options import count, number
-from .._search.run import Run
-from .._search.scaling import fit_to_returned
-from .._search.starts import first_points
+from ..._arrays import Floats
+from ..._evaluation.points import Points
+from ..._kernels.pointsets.spacing import farthest_first
+from ..._kernels.search.sqp.population import Merit
+from ..._pointsets.fronts import normalised, thin
+from ..._pointsets.unchecked import nondominated_mask, ranks
+from ..._search.goals import Goal
+from ..._search.local import Settings, descend, restore
+from ..._search.local.curvature import blank_memory
+from ..._search.run import Run
+from ..._search.scaling import fit_to_returned
+from ..._search.starts import first_points
+from .settings import Options
 
 
-@dataclass(frozen=True)
-class Options:
-    passes: int = count(4)
-    spread_rounds: int = count(2, least=0)
-    max_iter: int = count(100)
-    k: float = number(0.5, 0, 1)
-    b: float = number(4.0, 1)
-    eps: float = number(0.01, 0)
-    pi: float = number(1.0, 0)
-    M: float = number(4.0, 1.01)
-    A: float = number(0.5, 0, 1)
-    sigma: float = number(1e-4, 0, 0.5)
-
-    def __post_init__(self) -> None:
-        if self.k * self.b <= 1:
-            raise ValueError("options['k'] must exceed 1 / options['b'], or the penalty has a kink")
-
-
-def mosqp(run: Run, options: Options, merit: Merit) -> Points | None:
+def solve(run: Run, options: Options) -> Points | None:
+    merit = Merit.LOW_ORDER if options.low_order else Merit.L1
     points = Points.join(first_points(run, run.n_points))
     restore(run, points)
     points = points[run.evaluator.feasible(points.V)]
@@ -52,7 +26,7 @@ def mosqp(run: Run, options: Options, merit: Merit) -> Points | None:
         return None
     front = points[:0]
     for _ in range(options.passes):
-        points = spread(run, options, merit, points, front)
+        points = spread(run, options, points, front)
         refine(run, options, merit, points)
         front = Points.join([front, points[run.evaluator.feasible(points.V)]])
         if len(front) == 0:
@@ -69,10 +43,10 @@ def mosqp(run: Run, options: Options, merit: Merit) -> Points | None:
     return _prefer_converged(run, front)
 
 
-def spread(run: Run, options: Options, merit: Merit, points: Points, front: Points) -> Points:
+def spread(run: Run, options: Options, points: Points, front: Points) -> Points:
     """New points from descent steps in each objective, far from each other and from `front`."""
     evaluator, m = run.evaluator, run.evaluator.layout.m
-    step_merit = Merit.L1 if merit == Merit.L1 else Merit.INSIDE
+    step_merit = Merit.L1 if options.spread == "penalised" else Merit.INSIDE
     settings = _settings(run, options, step_merit)._replace(
         tol=0, max_iter=1, learn=False, single_step=step_merit == Merit.INSIDE
     )
@@ -82,7 +56,7 @@ def spread(run: Run, options: Options, merit: Merit, points: Points, front: Poin
         memory = blank_memory(run, len(last), settings.learn)
         memory[:, 0] = _random_curvatures(run, len(last))
         descend(run, last, Goal.weighted(np.tile(np.eye(m), (len(last) // m, 1))), settings, memory)
-        if merit == Merit.L1:
+        if step_merit == Merit.L1:
             last = last[nondominated_mask(_with_violation(run, last))]
         else:
             restore(run, last, max_iter=8)
@@ -144,9 +118,3 @@ def _most_novel(points: Points, front: Points, keep: int) -> Points:
 def _prefer_converged(run: Run, front: Points) -> Points:
     converged = front.stationarity <= run.tol
     return front[converged] if converged.sum() >= max(run.n_points, 0.8 * len(front)) else front
-
-
-METHODS = (
-    Method("mosqp", partial(mosqp, merit=Merit.LOW_ORDER), Options),
-    Method("mosqp-l1", partial(mosqp, merit=Merit.L1), Options),
-)
