@@ -3,6 +3,7 @@
 import numpy as np
 
 import moocore
+from moocore._minimize import verdict
 
 
 class Log:
@@ -24,11 +25,9 @@ class Log:
 
 
 def solve_logged(monkeypatch, log, x0, method, options, **arguments):
-    from moocore._minimize import verdict
-
     def examine(*arguments, examine=verdict.examine):
         log.open = False
-        examine(*arguments)
+        return examine(*arguments)
 
     with monkeypatch.context() as patch:
         patch.setattr(verdict, "examine", examine)

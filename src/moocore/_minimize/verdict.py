@@ -53,8 +53,7 @@ def _checked(run: Run, method: Method, front: Points | None) -> Points | None:
             return None if best is None else fit(run, best)
         front = best
     if method.as_printed:
-        examine(run, front)
-        return front
+        return examine(run, front)
     rows, rivals, _ = challenge(run, front, weak_too=not method.lowers_every_objective)
     if len(rows):
         front[rows] = rivals

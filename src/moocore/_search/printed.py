@@ -43,7 +43,7 @@ def from_user_units(run: Run, points: Points) -> Points:
     moved = Points.unexamined(variables.scaled(points.Z), points.V.copy(), evaluator.layout.m)
     rounded = np.flatnonzero((variables.to_user(moved.Z)[:, variables.free] != points.Z).any(1))
     moved[rounded] = evaluator.points(moved.Z[rounded])
-    return moved
+    return moved[moved.finite]
 
 
 def backtrack(

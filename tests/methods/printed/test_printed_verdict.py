@@ -1,9 +1,12 @@
 """A printed variant's points are returned as they ended, and judged like any others."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
 import moocore
+from bench.stress import disguises
 from moocore._search import printed
 
 METHODS = ["ndsd", "dsd", "mosqp", "mosqp-l1", "omffm"]
@@ -86,3 +89,20 @@ def test_a_line_search_ends_even_if_nothing_is_accepted():
     box, never = (-np.ones(1), np.ones(1)), lambda rows, *_: rows < 0
     X, _, moved = printed.backtrack(values, start, np.ones((1, 1)), box, never, 0.5)
     assert len(batches) == 60 and not moved.any() and not X.any()
+
+
+@pytest.mark.parametrize("method", METHODS[:4])
+def test_a_lone_optimum_is_not_claimed_from_afar_beside_a_steep_wall(method):
+    def walled(x, unit):
+        return [unit * np.cosh(x - 0.3).sum() - 2 * unit]
+
+    common = {"x0": [[1.0, -1.0]], "bounds": [(-40, 40)] * 2, "jac": "cs"}
+    assert solve(method, walled, args=(1.0,), **common).success
+    assert not solve(method, walled, args=(1e-12,), **common).success
+
+
+@pytest.mark.parametrize("seed", [98, 291])
+def test_a_late_sentinel_and_a_tiny_lone_optimum_deceive_no_one(seed, monkeypatch):
+    monkeypatch.setattr(moocore, "minimize", partial(moocore.minimize, options=PAPER))
+    verdict = disguises.run(seed, None, False, False)[1]
+    assert verdict.status == "stalled" and not verdict.broken
