@@ -21,6 +21,9 @@ def examine(run: Run, front: Points) -> Points:
     home = variables.frame
     try:
         rows, judged = _in_fitted_scales(run, front)
+    except Restart:  # every point was a failure in disguise, so the method has yet to run
+        home = variables.frame
+        raise
     except Stop as stop:
         raise Stop(stop.status, front) from None
     finally:
@@ -49,7 +52,7 @@ def _in_fitted_scales(run: Run, front: Points) -> tuple[Indices, Points]:
             points = evaluator.points(evaluator.variables.from_user(X[kept]))
             kept, points = kept[points.finite], points[points.finite]
             if len(kept) == 0:
-                return kept, points
+                raise
             continue
         again = points[lost]
         _measure(run, again)

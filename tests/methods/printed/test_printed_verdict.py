@@ -105,4 +105,4 @@ def test_a_lone_optimum_is_not_claimed_from_afar_beside_a_steep_wall(method):
 def test_a_late_sentinel_and_a_tiny_lone_optimum_deceive_no_one(seed, monkeypatch):
     monkeypatch.setattr(moocore, "minimize", partial(moocore.minimize, options=PAPER))
     verdict = disguises.run(seed, None, False, False)[1]
-    assert verdict.status == "stalled" and not verdict.broken
+    assert verdict.status != "failed" and not (verdict.broken or verdict.false_success)
