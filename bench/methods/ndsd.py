@@ -11,6 +11,7 @@ from .plain_ndsd import race
 
 N_STARTS = 100
 METHODS, VARIANTS = ("dsd", "ndsd"), ("paper", "scaled")
+PRINTED = {"variant": "paper", "theta_tol": 1e-6}  # the scan leaves the exponent illegible
 # The paper's row: our problem, n, the box of the starts, and its mean iterations for DSD and NDSD.
 ROWS = {
     "PNR": ("PNR", 2, (-2, 2), "9.94 / 9.91"),
@@ -40,7 +41,7 @@ def solve(row, method, variant, seed, callback=None):
         method=method,
         seed=seed,
         callback=callback,
-        options={"variant": variant},
+        options=PRINTED if variant == "paper" else None,
     )
 
 

@@ -22,9 +22,18 @@ from ._profiles import (
     tallies,
 )
 
-OURS = {"default": {}, "paper": {"variant": "paper"}, "local phase": {"max_escapes": 0}}
-COLOURS = {"default": "C0", "paper": "C2", "local phase": "C1", "NSGA-II": "C3"}
-PAIRS = [(ours, other) for ours in ("default", "paper") for other in ("local phase", "NSGA-II")]
+OURS = {
+    "paper": {"variant": "paper"},
+    "paper's local phase": {"variant": "paper", "max_escapes": 0},
+    "default": {},
+    "local phase": {"max_escapes": 0},
+    "no turns": {"max_steps": 1},  # phi acts only where it turns a walker
+}
+COLOURS = {label: f"C{k}" for k, label in enumerate([*OURS, "NSGA-II"])}
+PAIRS = [
+    *(("paper", other) for other in ("paper's local phase", "NSGA-II")),
+    *(("default", other) for other in ("local phase", "NSGA-II", "no turns")),
+]
 
 
 def solve(row, seed, peers):

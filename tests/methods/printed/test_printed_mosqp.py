@@ -81,6 +81,13 @@ def test_each_rule_for_eps_and_pi_matches(monkeypatch, method, x0, event, pi):
     assert events[event] or pi != 1
 
 
+@pytest.mark.parametrize("method", PENALTIES)
+def test_pi_rises_until_the_steepest_step_outweighs_the_violation(monkeypatch, method):
+    events = Counter()
+    assert_refines_alike(monkeypatch, "MOP5", (1.0, -23.0), method, events, max_iter=6, pi=1e-3)
+    assert events["infeasible QP"] and events["raised pi"]
+
+
 @pytest.mark.parametrize(
     "option",
     {

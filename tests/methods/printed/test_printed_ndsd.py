@@ -1,8 +1,12 @@
 """The "paper" variant of NDSD and DSD against a transcription that shares no code with it."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import printed_ndsd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from recording import Log, assert_same_set, solve_logged
 
 import moocore
@@ -54,6 +58,19 @@ def test_each_option_means_what_it_does_in_the_paper(monkeypatch, option):
         tried = assert_follows(monkeypatch, problem, x0, **dict([option]))
         changed |= not np.array_equal(tried, usual)
     assert changed
+
+
+@settings(max_examples=40, deadline=None, derandomize=True)
+@given(seed=st.integers(0, 10**6), m=st.integers(1, 4), decades=st.integers(-2, 2))
+def test_any_convex_quadratics_in_any_units_match(seed, m, decades):
+    rng = np.random.default_rng(seed)
+    centres, bends = rng.normal(size=(m, 5)), 10.0**decades * rng.uniform(1, 5, (m, 5))
+    problem = SimpleNamespace(
+        fun=lambda x: (bends * (x - centres) ** 2).sum(axis=1),
+        jac=lambda x: 2 * bends * (x - centres),
+    )
+    x0 = 3 * rng.normal(size=5)
+    assert_follows(pytest.MonkeyPatch(), problem, x0, max_iter=8, theta_tol=1e-8)
 
 
 def test_idle_bounds_change_nothing(monkeypatch):
