@@ -29,6 +29,7 @@ from .._kernels.methods.descent.diagonal import (
 )
 from .._pointsets.unchecked import nondominated_mask
 from .._search.local import restore
+from .._search.local.choice import keep_dense
 from .._search.method import Method
 from .._search.options import choice, count, number
 from .._search.printed import from_user_units, uniform_sample, user_units
@@ -140,6 +141,7 @@ def iterates(run: Run, starts: Points, options: MonotoneOptions) -> Iterator[Ite
 
 
 def solve_as_printed(run: Run, options: MonotoneOptions) -> Points:
+    keep_dense(run)
     with user_units(run, _starts(run, uniform_sample)) as points:
         _descend_as_printed(run, points, options)
     return from_user_units(run, points)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Indices
+from .._arrays import Indices, Mask
 from .._evaluation.evaluator import Stop
 from .._evaluation.points import Points
 from .._search.goals import Goal
@@ -42,7 +42,7 @@ def _in_fitted_scales(run: Run, front: Points) -> tuple[Indices, Points]:
     X, kept = evaluator.variables.to_user(front.Z), np.arange(len(front))
     points = front[kept]
     for _ in range(limits.RESTARTS + 1):
-        _measure(run, points)
+        _measure(run, points, np.isinf(points.stationarity))
         try:
             lost = fit_to_returned(run, points)
         except Restart as restart:
@@ -54,9 +54,7 @@ def _in_fitted_scales(run: Run, front: Points) -> tuple[Indices, Points]:
             if len(kept) == 0:
                 raise
             continue
-        again = points[lost]
-        _measure(run, again)
-        points[lost] = again
+        _measure(run, points, lost)
         # A maximum, a saddle or a weakly efficient point is as far from optimal as it can fall.
         rows, _, falls = challenge(run, points, weak_too=True)
         points.stationarity[rows] = np.maximum(points.stationarity[rows], falls)
@@ -83,6 +81,8 @@ def _hold_to(run: Run, points: Points, best: Points) -> None:
     points.stationarity = np.maximum(points.stationarity, np.where(worse, distances, 0.0))
 
 
-def _measure(run: Run, points: Points) -> None:
-    goal = Goal.capped(points.F / run.evaluator.sizes[: run.evaluator.layout.m])
-    descend(run, points, goal, Settings(0, 0, max_iter=0, learn=False))
+def _measure(run: Run, points: Points, chosen: Mask) -> None:
+    some = points[chosen]
+    goal = Goal.capped(some.F / run.evaluator.sizes[: run.evaluator.layout.m])
+    descend(run, some, goal, Settings(0, 0, max_iter=0, learn=False))
+    points[chosen] = some

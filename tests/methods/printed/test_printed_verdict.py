@@ -106,3 +106,14 @@ def test_a_late_sentinel_and_a_tiny_lone_optimum_deceive_no_one(seed, monkeypatc
     monkeypatch.setattr(moocore, "minimize", partial(moocore.minimize, options=PAPER))
     verdict = disguises.run(seed, None, False, False)[1]
     assert verdict.status != "failed" and not (verdict.broken or verdict.false_success)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_hessian_does_not_upset_the_verdict(method):
+    def hess(x, w, unit):
+        return 2 * unit * w.sum() * np.eye(2)
+
+    assert solve(method, jac=slopes, hess=hess, args=(1.0,)).success
+    if method != "omffm":  # whose local solver is scaled
+        x0 = [[1.5, -1.0], [-1.0, 0.5]]
+        assert not solve(method, x0=x0, jac=slopes, hess=hess, args=(1e-12,)).converged.any()

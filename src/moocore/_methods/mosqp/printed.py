@@ -11,6 +11,7 @@ from ..._arrays.memory import memory_limit
 from ..._evaluation.points import Points
 from ..._pointsets.unchecked import crowding, nondominated_mask
 from ..._search.local import restore
+from ..._search.local.choice import keep_dense
 from ..._search.printed import backtrack, from_user_units, uniform_sample, user_units
 from ..._search.run import Run
 from ..._search.starts import first_points
@@ -23,6 +24,7 @@ _ROUNDS_TOO_MANY = 64  # for any machine
 
 
 def solve(run: Run, options: Options) -> Points | None:
+    keep_dense(run)
     starts = _feasible_starts(run)
     if len(starts) == 0:
         return None

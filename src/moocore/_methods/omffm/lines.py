@@ -13,6 +13,7 @@ _SHARED_AMONG = 4  # neighbours that take every coordinate between them
 _FEWEST, _MOST = 2, 20  # coordinates in one point's share
 _THOROUGH = 48  # coordinates for a point whose walks have paid, or on which the rays depend
 _SPARSE = 16  # the most for a large sparse model, whose every evaluation is long
+_FLOATS = 1 << 23  # of one point's lines
 _REDUNDANT = 1e-12  # keeps the projection regular when equalities repeat each other
 
 
@@ -21,7 +22,7 @@ class Lines:
 
     def __init__(self, run: Run, oblique: int):
         self._run, self._n, self.oblique = run, run.evaluator.variables.n, oblique
-        self._most = min(self._n, _SPARSE) if run.sparse else self._n
+        self._most = min(self._n, _SPARSE if run.sparse else max(_FLOATS // self._n, _SPARSE))
         self._order, self._dealt = run.rng.permutation(self._n), 0
 
     def share(self, points: int) -> int:

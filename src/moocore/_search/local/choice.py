@@ -11,6 +11,11 @@ _LEAST_TO_LEARN = 10_000  # places; with fewer, its full BFGS beats a limited me
 _FLOATS_PER_SLOPE = 30  # copies, places and keys, while the pattern is analysed
 
 
+def keep_dense(run: Run) -> None:
+    """For a method that takes dense Jacobians whatever the model."""
+    run.findings.solver_chosen = True
+
+
 def choose_solver(run: Run, point: Points) -> None:
     """Once in a run, from a look at `point`, which should be no special one."""
     evaluator, findings = run.evaluator, run.findings
