@@ -6,7 +6,6 @@ from moocore._search.valleys import (
     Merit,
     blended_weights,
     combine_moves,
-    coordinate_lines,
     search_valleys,
 )
 
@@ -21,7 +20,8 @@ def rippled(X):
 
 def scan(run, origins, lines=None, samples=48, refined=16):
     merit = Merit(run.evaluator, origins, blended_weights(run.evaluator, origins))
-    lines = coordinate_lines(*origins.Z.shape) if lines is None else lines
+    if lines is None:  # every coordinate through every origin
+        lines = np.indices(origins.Z.shape).reshape(2, -1)
     return merit, search_valleys(run, merit, *lines, samples=samples, refined=refined)
 
 

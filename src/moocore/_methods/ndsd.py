@@ -35,7 +35,7 @@ from .._search.options import choice, count, number
 from .._search.printed import from_user_units, uniform_sample, user_units
 from .._search.run import Restart, Run
 from .._search.scaling import fit_to_returned, have_shrunk
-from .._search.starts import first_points, latin_hypercube
+from .._search.starts import chosen_starts, latin_hypercube
 
 _PLANNED_ITERATIONS = 10  # for each start, when a budget limits their number
 _REFITS = 4
@@ -180,16 +180,14 @@ def _running_mean(C: Floats, Q: float, F: Floats, eta: float) -> tuple[Floats, f
 
 
 def _starts(run: Run, draw: Callable[[Run, int], Floats]) -> Points:
-    """The rows of x0 if it has rows; otherwise x0 and a sample, `n_points` if affordable."""
+    """Up to `n_points`, as far as they are affordable, unless x0 has rows."""
     evaluator = run.evaluator
     _refuse_constraints(bool(evaluator.model.constraints))
-    only_given = evaluator.variables.starts_are_rows
     affordable = evaluator.remaining / (_PLANNED_ITERATIONS * (1 + run.jacobian_cost))
     wanted = max(int(min(run.n_points, affordable)), 1)
-    given, sample = first_points(run, 0 if only_given else wanted, draw)
+    starts = chosen_starts(run, wanted, draw)
     layout = evaluator.layout
     _refuse_constraints(layout.size > layout.m + len(layout.limit_rows))
-    starts = given if only_given and len(given) else Points.join([given, sample])[:wanted]
     # No objective ever rises above its start, so a start within `objective_limits` stays there.
     if layout.limit_rows:
         restore(run, starts)

@@ -1,4 +1,4 @@
-"""The first points of a run, which also give the first guess at its scales."""
+"""The first points of a run, which also give the first guess at its scales, and later blends."""
 
 from collections.abc import Callable
 
@@ -56,6 +56,20 @@ def first_points(
     if first and run.sparse and _reframe(run, starts):
         return first_points(run, count, draw)
     return starts, sample
+
+
+def chosen_starts(run: Run, count: int, draw: Callable[[Run, int], Floats]) -> Points:
+    """The working rows of x0 if it has rows; otherwise x0 and a sample, `count` in all."""
+    only_given = run.evaluator.variables.starts_are_rows
+    given, sample = first_points(run, 0 if only_given else count, draw)
+    return given if only_given and len(given) else Points.join([given, sample])[:count]
+
+
+def blends(run: Run, parents: Floats) -> Points:
+    """A random mean of each group in `parents`, a (points, group, n) array of z."""
+    variables, (count, size, _) = run.evaluator.variables, parents.shape
+    Z = np.einsum("pk,pkn->pn", run.rng.dirichlet(np.ones(size), count), parents)
+    return run.evaluator.points(np.clip(Z, variables.lower, variables.upper))
 
 
 def _reframe(run: Run, starts: Points) -> bool:

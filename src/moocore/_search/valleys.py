@@ -68,11 +68,6 @@ def blended_weights(evaluator: Evaluator, points: Points) -> Floats:
     return (shares + _EVEN_SHARE / len(sizes)) / sizes
 
 
-def coordinate_lines(count: int, n: int) -> tuple[Indices, Indices]:
-    """The owners and directions of all coordinate lines through `count` origins."""
-    return np.repeat(np.arange(count), n), np.tile(np.arange(n), count)
-
-
 def search_valleys(
     run: Run,
     merit: Merit,

@@ -10,11 +10,11 @@ from ..._arrays import Floats, Indices, Mask
 from ..._arrays.memory import memory_limit
 from ..._evaluation.points import Points
 from ..._pointsets.unchecked import crowding, nondominated_mask
-from ..._search.local import restore
+from ..._search.local import made_feasible, restore
 from ..._search.local.choice import keep_dense
 from ..._search.printed import backtrack, from_user_units, uniform_sample, user_units
 from ..._search.run import Run
-from ..._search.starts import first_points
+from ..._search.starts import chosen_starts
 from .printed_refinement import refine
 from .printed_steps import Merit, groups, solve_qps
 from .settings import Options
@@ -45,17 +45,13 @@ def solve(run: Run, options: Options) -> Points | None:
 
 
 def _feasible_starts(run: Run) -> Points:
-    """The rows of x0 if it has rows, and otherwise `n_points` with a uniform sample."""
-    only_given = run.evaluator.variables.starts_are_rows
-    given, sample = first_points(run, 0 if only_given else run.n_points, uniform_sample)
+    starts = chosen_starts(run, run.n_points, uniform_sample)
     if run.evaluator.layout.q:
         raise ValueError(
             "options['variant'] = 'paper' takes no equality constraints, since the printed MOSQP "
             "has none; use the default variant"
         )
-    starts = given if only_given and len(given) else Points.join([given, sample])[: run.n_points]
-    restore(run, starts)
-    return starts[run.evaluator.feasible(starts.V)]
+    return made_feasible(run, starts)
 
 
 def _check_fits(run: Run, options: Options, starts: int) -> None:
@@ -66,10 +62,8 @@ def _check_fits(run: Run, options: Options, starts: int) -> None:
 
 
 def _check_count(run: Run, count: int) -> None:
-    if (
-        8 * _COPIES * count * (run.evaluator.variables.n + run.evaluator.layout.width)
-        > memory_limit()
-    ):
+    floats = run.evaluator.variables.n + run.evaluator.layout.width
+    if 8 * _COPIES * count * floats > memory_limit():
         raise MemoryError(
             f"the printed spread would grow to {count:.2g} points; lower options['spread_rounds'], "
             "n_points or the rows of x0"
@@ -101,8 +95,8 @@ def _steps(run: Run, options: Options, points: Points) -> Points:
     G, normals = J[:, :m].reshape(len(points), -1), J[:, m:].repeat(m, axis=0)
     D = solve_qps(run, points.Z, G, points.V[:, m:size], normals)[0]
     D[np.linalg.norm(D, axis=1) <= options.d_tol] = 0
-    merit = Merit(run, options, own, low_order=False)
     if options.spread == "penalised":
+        merit = Merit(run, options, own, low_order=False)
         push = merit.push(merit.limits(points.Z, points.V), normals)
         D[~merit.raise_for_descent(G, push, D, (D * D).sum(axis=1))] = 0
         accepts = merit.armijo(points, ((G + merit.pi[:, None] * push) * D).sum(axis=1))
@@ -110,9 +104,8 @@ def _steps(run: Run, options: Options, points: Points) -> Points:
         start, slopes = (own * points.F).sum(axis=1), (G * D).sum(axis=1)
 
         def accepts(rows: Indices, alpha: float, X: Floats, V: Floats) -> Mask:
-            falls = (own[rows] * V[:, :m]).sum(axis=1) <= start[
-                rows
-            ] + options.sigma * alpha * slopes[rows]
+            required = start[rows] + options.sigma * alpha * slopes[rows]
+            falls = (own[rows] * V[:, :m]).sum(axis=1) <= required
             return falls & np.all(V[:, m:size] <= options.g_tol, axis=1)
 
     box = evaluator.variables.lower, evaluator.variables.upper

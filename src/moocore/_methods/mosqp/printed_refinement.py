@@ -19,10 +19,8 @@ def refine(run: Run, options: Options, starts: Points) -> Points:
     rows = np.arange(len(starts))
     ends, points = starts[rows], starts
     merit = Merit(run, options, np.ones((len(rows), m)), starts.F, low_order=options.low_order)
-    B, J = (
-        np.tile(np.eye(evaluator.variables.n), (len(rows), 1, 1)),
-        run.jacobians(points.Z, points.V),
-    )
+    B = np.tile(np.eye(evaluator.variables.n), (len(rows), 1, 1))
+    J = run.jacobians(points.Z, points.V)
     for _ in range(options.max_iter):
         D, slopes, multipliers, solved = _directions(run, options, merit, points, J, B)
         accepts = merit.armijo(points, slopes)

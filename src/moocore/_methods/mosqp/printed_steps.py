@@ -106,13 +106,18 @@ class Merit:
     ) -> Mask:
         """Steps 3 and 4: pi rises until grad P . d <= -d'Bd / 2."""
         own, penalty = (G * D).sum(axis=1), (push * D).sum(axis=1)
-        return self._raise(wanted, lambda: own + self.pi * penalty <= -curvatures / 2)
+        return _multiply(
+            self.pi, self._options.M, wanted, lambda: own + self.pi * penalty <= -curvatures / 2
+        )
 
     def raise_for_violation(self, G: Floats, push: Floats, C: Floats, wanted: Mask) -> Mask:
         """Steps 10 and 11: pi rises until grad P . d <= -max c, where d = -grad P."""
         worst = C.max(axis=1)
-        return self._raise(
-            wanted, lambda: ((G + self.pi[:, None] * push) ** 2).sum(axis=1) >= worst
+        return _multiply(
+            self.pi,
+            self._options.M,
+            wanted,
+            lambda: ((G + self.pi[:, None] * push) ** 2).sum(axis=1) >= worst,
         )
 
     def armijo(self, points: Points, slopes: Floats) -> Rule:
@@ -120,26 +125,21 @@ class Merit:
         start = self._values(points.Z, points.V, np.arange(len(points)))
 
         def accepts(rows: Indices, alpha: float, X: Floats, V: Floats) -> Mask:
-            return (
-                self._values(X, V, rows) <= start[rows] + self._options.sigma * alpha * slopes[rows]
-            )
+            required = start[rows] + self._options.sigma * alpha * slopes[rows]
+            return self._values(X, V, rows) <= required
 
         return accepts
 
     def _values(self, X: Floats, V: Floats, rows: Indices) -> Floats:
         h = self._h(self.limits(X, V, rows), self.eps[rows])[0]
-        return (self._w[rows] * V[:, : self._w.shape[1]]).sum(axis=1) + self.pi[rows] * h.sum(
-            axis=1
-        )
+        objective = (self._w[rows] * V[:, : self._w.shape[1]]).sum(axis=1)
+        return objective + self.pi[rows] * h.sum(axis=1)
 
     def _h(self, C: Floats, eps: Floats) -> tuple[Floats, Floats]:
         """h and its slope."""
         if self._low_order:
             return smoothed_rows(C, self._options.k, self._options.b, eps)
         return np.maximum(C, 0), (C > 0).astype(float)
-
-    def _raise(self, wanted: Mask | bool, holds: Callable[[], Mask]) -> Mask:
-        return _multiply(self.pi, self._options.M, wanted, holds)
 
 
 def _multiply(

@@ -9,19 +9,17 @@ from ..._kernels.search.sqp.population import Merit
 from ..._pointsets.fronts import normalised, thin
 from ..._pointsets.unchecked import nondominated_mask, ranks
 from ..._search.goals import Goal
-from ..._search.local import Settings, descend, restore
+from ..._search.local import Settings, descend, made_feasible, restore
 from ..._search.local.curvature import blank_memory
 from ..._search.run import Run
 from ..._search.scaling import fit_to_returned
-from ..._search.starts import first_points
+from ..._search.starts import blends, first_points
 from .settings import Options
 
 
 def solve(run: Run, options: Options) -> Points | None:
     merit = Merit.LOW_ORDER if options.low_order else Merit.L1
-    points = Points.join(first_points(run, run.n_points))
-    restore(run, points)
-    points = points[run.evaluator.feasible(points.V)]
+    points = made_feasible(run, Points.join(first_points(run, run.n_points)))
     if len(points) == 0:
         return None
     front = points[:0]
@@ -45,7 +43,7 @@ def solve(run: Run, options: Options) -> Points | None:
 
 def spread(run: Run, options: Options, points: Points, front: Points) -> Points:
     """New points from descent steps in each objective, far from each other and from `front`."""
-    evaluator, m = run.evaluator, run.evaluator.layout.m
+    m = run.evaluator.layout.m
     step_merit = Merit.L1 if options.spread == "penalised" else Merit.INSIDE
     settings = _settings(run, options, step_merit)._replace(
         tol=0, max_iter=1, learn=False, single_step=step_merit == Merit.INSIDE
@@ -59,8 +57,7 @@ def spread(run: Run, options: Options, points: Points, front: Points) -> Points:
         if step_merit == Merit.L1:
             last = last[nondominated_mask(_with_violation(run, last))]
         else:
-            restore(run, last, max_iter=8)
-            last = last[evaluator.feasible(last.V)]
+            last = made_feasible(run, last, max_iter=8)
         found = Points.join([found, last])
         last = _most_novel(last, front, run.n_points)
     found = _most_novel(found, front, run.n_points)
@@ -92,12 +89,8 @@ def _random_curvatures(run: Run, count: int) -> Floats:
 
 def _between(run: Run, front: Points) -> Points:
     """Feasible blends of the front's points. Descent cannot leave a corner that has no slope."""
-    count, m, variables = run.n_points, run.evaluator.layout.m, run.evaluator.variables
-    parents = front.Z[run.rng.integers(len(front), size=(count, m))]
-    Z = np.einsum("pk,pkn->pn", run.rng.dirichlet(np.ones(m), count), parents)
-    points = run.evaluator.points(np.clip(Z, variables.lower, variables.upper))
-    restore(run, points, max_iter=8)
-    return points[run.evaluator.feasible(points.V)]
+    parents = run.rng.integers(len(front), size=(run.n_points, run.evaluator.layout.m))
+    return made_feasible(run, blends(run, front.Z[parents]), max_iter=8)
 
 
 def _with_violation(run: Run, points: Points) -> Floats:

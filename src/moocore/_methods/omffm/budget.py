@@ -8,6 +8,7 @@ from ..._evaluation.points import Points
 from ..._kernels.pointsets.spacing import farthest_first
 from ..._pointsets.fronts import normalised
 from ..._search.run import Run
+from ..._search.starts import blends
 from .spreading import front_of, neighbours
 
 _PLANNED_STEPS = 10  # of a descent, until some have been seen
@@ -21,11 +22,8 @@ class Budget:
     """
 
     def __init__(self, run: Run):
-        self._run, self._descents, self._spent = (
-            run,
-            1.0,
-            _PLANNED_STEPS * (1.0 + run.jacobian_cost),
-        )
+        self._run = run
+        self._descents, self._spent = 1.0, _PLANNED_STEPS * (1.0 + run.jacobian_cost)
         self.limited, self.short = run.evaluator.remaining < math.inf, False
         self.least = min(_FOR_BLENDS * run.evaluator.remaining, run.n_points)
         self.reserve = self.least
@@ -69,9 +67,7 @@ def topped_up(run: Run, front: Points) -> Points:
     if len(front) > 1:
         near = neighbours(normalised(front.F), m)
         parents = run.rng.permuted(near[np.arange(count) % len(front)], axis=1)[:, :m]
-        shares = run.rng.dirichlet(np.ones(parents.shape[1]), count)
-        Z = np.einsum("pk,pkn->pn", shares, front.Z[parents])
-        evaluator.values(np.clip(Z, evaluator.variables.lower, evaluator.variables.upper))
+        blends(run, front.Z[parents])  # the history keeps those that are efficient
     both = front_of(Points.join([front, evaluator.history.best() or front]))
     U, solved = normalised(both.F), both.stationarity <= run.tol
     extra = farthest_first(U, U[solved], run.n_points - int(solved.sum()), 0.0)[0]

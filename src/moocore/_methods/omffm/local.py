@@ -5,7 +5,7 @@ import numpy as np
 from ..._arrays import Floats
 from ..._evaluation.points import Points
 from ..._search.goals import Goal
-from ..._search.local import Settings, descend, restore
+from ..._search.local import Settings, descend
 from ..._search.local.curvature import blank_memory
 from ..._search.run import Run
 from .budget import Budget
@@ -56,11 +56,6 @@ def _descend_inside(
 def descent_settings(run: Run, options: Options) -> Settings:
     settle = run.tol if options.variant == "paper" else SETTLE  # there the ray defines the answer
     return Settings(run.tol, run.tol, settle=settle, max_iter=options.max_iter)
-
-
-def made_feasible(run: Run, points: Points) -> Points:
-    restore(run, points)
-    return points[run.evaluator.feasible(points.V)]
 
 
 def attainment(run: Run, points: Points, goal: Goal) -> Floats:

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..._evaluation.points import Points
 from ..._search.goals import Goal
+from ..._search.local import made_feasible
 from ..._search.run import Run
 from .budget import Budget
-from .local import local_phase, made_feasible
+from .local import local_phase
 from .settings import Options
 from .spreading import front_of
 

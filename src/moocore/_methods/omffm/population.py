@@ -47,10 +47,8 @@ class Population:
             memory = blank_memory(self._run, len(starts))
             self._descend(starts, places, memory)
         self.points = Points.join([self.points, starts])
-        self.places, self.memory = (
-            np.vstack([self.places, places]),
-            np.vstack([self.memory, memory]),
-        )
+        self.places = np.vstack([self.places, places])
+        self.memory = np.vstack([self.memory, memory])
         return np.arange(len(self) - len(places), len(self))
 
     def pass_on(self, donors: Indices, spacing: float) -> None:

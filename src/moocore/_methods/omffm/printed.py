@@ -10,12 +10,13 @@ import numpy as np
 from ..._evaluation.evaluator import Stop
 from ..._evaluation.points import Points
 from ..._search.goals import Goal
+from ..._search.local import made_feasible
 from ..._search.printed import uniform_sample
 from ..._search.run import Run
 from ..._search.scaling import fit_to_returned
 from ..._search.starts import first_points
 from .budget import Budget
-from .local import local_phase, made_feasible
+from .local import local_phase
 from .payoff import payoff_table
 from .printed_walk import GlobalPhase
 from .settings import Options

@@ -29,10 +29,9 @@ class GlobalPhase:
 
     def __init__(self, run: Run, options: Options, solutions: Points, watched: slice):
         self._run, self._options, self._solutions, self._watched = run, options, solutions, watched
-        self.mu, self.least_mu = (
-            np.full(len(solutions), options.mu),
-            np.full(len(solutions), LEAST_MU),
-        )
+        self.mu = np.full(len(solutions), options.mu)
+        self.least_mu = np.full(len(solutions), LEAST_MU)
+        self._homes: Floats  # the solutions' x in this round
         variables = run.evaluator.variables
         # Where a variable has no bounds, the region that was sampled stands in for them.
         low = self._x(np.minimum(variables.sample_lower, solutions.Z.min(axis=0))[None])[0]
@@ -47,9 +46,10 @@ class GlobalPhase:
     def round(self, rows: Indices) -> tuple[Points, Indices]:
         """Steps (a), (b) and (h). Returns the better points that were found, and for which rows."""
         run, n = self._run, len(self._box[0])
+        self._homes = self._x(self._solutions.Z)
         found, owners = [self._solutions[:0]], [rows[:0]]
         for k in range(min(self._options.trials or 2 * n, 2 * n)):
-            home = self._x(self._solutions.Z[rows])
+            home = self._homes[rows]
             Y = home.copy()
             Y[:, k // 2] += (-1) ** k * self._options.eps
             Y = np.clip(Y, *self._box)
@@ -112,8 +112,8 @@ class GlobalPhase:
 
     def _offsets(self, Y: Floats, V: Floats, rows: Indices) -> tuple[Floats, Floats]:
         """s and t."""
-        home, watched = self._solutions[rows], self._watched
-        return Y - self._x(home.Z), V[:, watched] - home.V[:, watched]
+        watched = self._watched
+        return Y - self._homes[rows], V[:, watched] - self._solutions.V[rows, watched]
 
     def _x(self, Z: Floats) -> Floats:
         variables = self._run.evaluator.variables

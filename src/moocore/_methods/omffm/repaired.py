@@ -18,12 +18,13 @@ from ..._evaluation.points import Points
 from ..._evaluation.scales import restate
 from ..._kernels.pointsets.spacing import nearest
 from ..._search.goals import Goal
+from ..._search.local import made_feasible
 from ..._search.run import Run
 from ..._search.scaling import fit
 from ..._search.starts import first_points
 from .budget import Budget, topped_up
 from .escapes import GlobalPhase
-from .local import local_phase, made_feasible
+from .local import local_phase
 from .payoff import payoff_table
 from .population import Population
 from .settings import Options

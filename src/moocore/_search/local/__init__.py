@@ -15,7 +15,7 @@ from .settings import Settings
 # An end minimises one objective plus a little of the others, which keeps it Pareto-optimal.
 # A larger share comes first, because BFGS would hardly notice the final one.
 FIRST_SHARE, FINAL_SHARE = 0.03, 5e-5
-_END_ITERATIONS = 150
+_END_ITERATIONS, _RESTORE_STEPS = 150, 40
 # Central differences get a few steps once more than one point in 20 has stalled. They are worth
 # their double cost from then on if that solves more than one in 4 of all the points.
 _RETRY_STEPS, _RETRY_ONE_IN, _STIFF_ONE_IN = 10, 20, 4
@@ -57,7 +57,7 @@ def descend(
     return again is not None
 
 
-def restore(run: Run, points: Points, max_iter: int = 40) -> None:
+def restore(run: Run, points: Points, max_iter: int = _RESTORE_STEPS) -> None:
     """Move the infeasible ones of `points`, in place, to the feasible set by shortest steps."""
     outside = points.finite & ~run.evaluator.feasible(points.V)
     if outside.any():
@@ -65,6 +65,12 @@ def restore(run: Run, points: Points, max_iter: int = 40) -> None:
         settings = Settings(0, 0, max_iter=max_iter, learn=False, until_feasible=True)
         descend(run, moved, Goal.weighted(np.zeros(moved.weights.shape)), settings)
         points[outside] = moved
+
+
+def made_feasible(run: Run, points: Points, max_iter: int = _RESTORE_STEPS) -> Points:
+    """Those of `points` that are feasible once `restore` has moved them."""
+    restore(run, points, max_iter)
+    return points[run.evaluator.feasible(points.V)]
 
 
 def polished(run: Run, points: Points, caps: Points, *, spare: float | None = None) -> Points:
