@@ -1,11 +1,15 @@
 """Results as .npz files: plain arrays, no pickle. docs/file-formats.md describes them."""
 
+import math
 import os
+import warnings
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
+
+from .archive import Archive, Header
+from .files import replacing
 
 FilePath = str | os.PathLike[str]
 
@@ -31,6 +35,10 @@ _ARRAYS = {
     "tol": ("f", ""),
 }
 _TYPES = {"f": np.float64, "b": np.bool_, "i": None, "U": np.str_}
+_FREE_BYTES, _GROWTH = 64_000_000, 10  # of arrays: for any file, and for each of its bytes
+_FREE_NAMES, _NAME_BYTES = 500_000, 4  # and one more name for so many bytes, the least it takes
+_TEXT_COPIES = 4  # on its way to a Python string
+_LABEL_BYTES = 1000  # the most for `format` or `version`
 
 
 def write_fields(fields: Mapping[str, Any], path: FilePath) -> None:
@@ -38,18 +46,17 @@ def write_fields(fields: Mapping[str, Any], path: FilePath) -> None:
     target = os.path.realpath(path)
     if os.path.exists(target) and not os.path.isfile(target):
         raise ValueError(f"cannot save to {path}: it is not a regular file; give a file name")
-    draft = os.path.join(os.path.dirname(target), f".{os.urandom(8).hex()}.npz.tmp")
+    arrays = _arrays_of(fields)
     try:
-        with open(draft, "xb") as file:
-            np.savez(file, format=_FORMAT, version=_VERSION, **_arrays_of(fields))
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, target)
+        with replacing(target) as file:
+            np.savez(file, format=_FORMAT, version=_VERSION, **arrays)
     except OSError as error:
         raise OSError(error.errno, f"cannot save to {path}: {error.strerror}") from None
-    finally:
-        with suppress(OSError):
-            os.remove(draft)
+    try:
+        _check_layout({name: Header(array.shape, array.dtype) for name, array in arrays.items()})
+    except ValueError as error:
+        message = f"moocore.load will refuse {path}, though numpy.load opens it: {error}"
+        warnings.warn(message, stacklevel=3)
 
 
 def _arrays_of(fields: Mapping[str, Any]) -> dict[str, Any]:
@@ -63,39 +70,67 @@ def _arrays_of(fields: Mapping[str, Any]) -> dict[str, Any]:
 def read_fields(path: FilePath) -> dict[str, Any]:
     with open(os.fspath(path), "rb") as file:
         try:
-            if file.read(4) != b"PK\x03\x04":
-                raise ValueError("it is not an .npz file")
-            file.seek(0)
-            with np.load(file, allow_pickle=False) as archive:
-                _check_format(archive)
-                return _fields_from(archive)
+            archive = Archive(file)
+            _check_format(archive)
+            headers = {name: header for name in _ARRAYS if (header := archive.header(name))}
+            _check_layout(headers)
+            _check_size(headers, archive.size)
+            return {name: _field(name, archive.read(name)) for name in headers}
         except Exception as error:  # a damaged archive fails in many ways
-            raise ValueError(f"cannot load {path} as a moocore result: {error}") from None
+            raise ValueError(f"cannot load {path} as a moocore result: {error}") from error
 
 
-def _check_format(archive: Any) -> None:
-    if str(archive.get("format")) != _FORMAT:
+def _check_format(archive: Archive) -> None:
+    if _label(archive, "format") != _FORMAT:
         raise ValueError("it was not written by Result.save")
-    if str(archive.get("version")) != str(_VERSION):
+    if (version := _label(archive, "version")) != str(_VERSION):
         raise ValueError(
-            f"it has format version {archive.get('version')} and this moocore reads version "
-            f"{_VERSION}; upgrade moocore"
+            f"it has format version {version} and this moocore reads version {_VERSION}; "
+            "upgrade moocore"
         )
 
 
-def _fields_from(archive: Any) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
+def _label(archive: Archive, name: str) -> str | None:
+    header = archive.header(name)
+    if header is None or header.shape or header.dtype.itemsize > _LABEL_BYTES:
+        return None
+    return str(archive.read(name))
+
+
+def _check_layout(headers: Mapping[str, Header]) -> None:
     lengths: dict[str, int] = {}
     for name, (kind, axes) in _ARRAYS.items():
-        array = archive.get(name)
-        if array is None and name == "local_front":
+        header = headers.get(name)
+        if header is None and name == "local_front":
             continue
-        if not isinstance(array, np.ndarray) or (array.dtype.kind, array.ndim) != (kind, len(axes)):
+        if header is None or (header.dtype.kind, len(header.shape)) != (kind, len(axes)):
             raise ValueError(f"its {name!r} is missing or of the wrong type")
-        if array.shape != tuple(map(lengths.setdefault, axes, array.shape)):
-            raise ValueError(f"its {name!r} has shape {array.shape}, which does not fit the rest")
-        if axes.startswith(("N", "L")):
-            fields[name] = array
-        else:
-            fields[name] = tuple(array.tolist()) if axes else array.item()
-    return fields
+        shape = header.shape
+        if shape != tuple(map(lengths.setdefault, axes, shape)):
+            raise ValueError(f"its {name!r} has shape {shape}, which does not fit the rest")
+
+
+def _check_size(headers: Mapping[str, Header], size: int) -> None:
+    """Only a compressed file can fail, and `save` does not compress."""
+    needed = names = 0
+    for shape, dtype in headers.values():
+        count = math.prod(max(length, 1) for length in shape)  # an empty axis hides no other
+        is_text = dtype.kind == "U"
+        needed += count * dtype.itemsize * (_TEXT_COPIES if is_text else 1)
+        names += count * is_text
+    for what, amount, limit in (
+        ("bytes of memory", needed, _FREE_BYTES + _GROWTH * size),
+        ("names", names, _FREE_NAMES + size // _NAME_BYTES),
+    ):
+        if amount > limit:
+            raise ValueError(
+                f"it unpacks to {amount:,} {what}, and the limit for a file of its size is "
+                f"{limit:,}. If you trust it, store it without compression: "
+                "numpy.savez(new, **numpy.load(old))"
+            )
+
+
+def _field(name: str, array: np.ndarray) -> Any:
+    if _ARRAYS[name][1].startswith(("N", "L")):
+        return array
+    return tuple(array.tolist()) if array.ndim else array.item()

@@ -2,22 +2,30 @@
 
 import csv
 import os
+import re
 from typing import Any
 
 import numpy as np
 
 from .storage import FilePath
 
+_SIGN = r"[-+=@\uff0b\uff0d\uff1d\uff20]"  # with the full-width forms
+# A spreadsheet that splits at something else than commas ignores our quotes, since they do not
+# open its cells. So a formula could start after any other separator in a name.
+_FIRST_FORMULA = re.compile(rf"\s*{_SIGN}")
+_LATER_FORMULA = re.compile(rf'(?<=[;|\t\r\n])(?=[\s"]*{_SIGN})|(?<= )(?="*=\S)')
+_NEEDS_QUOTES = re.compile(r'[,;|"\r\n]')
+
 
 def write_csv(names: list[str], blocks: list[np.ndarray], path: FilePath) -> None:
-    header = [_as_text(name) for name in names]
+    header = ",".join(_quoted(_as_text(name)) for name in names)
     # Spreadsheets take a file for UTF-8 only if it is marked.
-    encoding = "ascii" if "".join(header).isascii() else "utf-8-sig"
+    encoding = "ascii" if header.isascii() else "utf-8-sig"
     cells = [(b.astype(int) if b.dtype == bool else b).astype(object) for b in blocks]
+    # Written in place, so the file keeps its permissions and links, and may be a pipe.
     with open(os.fspath(path), "w", newline="", encoding=encoding) as file:
-        writer = csv.writer(file)
-        writer.writerow(header)
-        writer.writerows(np.hstack(cells).tolist())
+        file.write(header + csv.excel.lineterminator)
+        csv.writer(file).writerows(np.hstack(cells).tolist())
 
 
 def to_dataframe(names: list[str], blocks: list[np.ndarray]) -> Any:
@@ -30,5 +38,10 @@ def to_dataframe(names: list[str], blocks: list[np.ndarray]) -> Any:
 
 
 def _as_text(name: str) -> str:
-    """An apostrophe keeps a spreadsheet from running the name as a formula."""
-    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
+    """An apostrophe keeps a spreadsheet from running the name, or a part of it, as a formula."""
+    start = match.end() if (match := _FIRST_FORMULA.match(name)) else 0
+    return "'" * bool(start) + name[:start] + _LATER_FORMULA.sub("'", name[start:])
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"' if _NEEDS_QUOTES.search(name) else name
