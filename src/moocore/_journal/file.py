@@ -9,6 +9,8 @@ import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from .._evaluation.caller import warn_caller
+from .._result.files import UNSUPPORTED, sync
 from .records import Contents, read_contents
 
 _SYNC_SECONDS = 1.0  # the most work that a power cut may cost, beyond what is in flight
@@ -27,8 +29,8 @@ class JournalFile:
                 error.errno, f"cannot open the journal {path}: {error.strerror}"
             ) from None
         _open_files.add(self)
-        self._end, self._torn = 0, True
-        self._synced = time.monotonic()
+        self.end, self._torn = 0, True
+        self._synced, self._can_sync = time.monotonic(), True
 
     def lock_and_read(self) -> Contents:
         try:
@@ -39,30 +41,34 @@ class JournalFile:
                 f"the journal {self.path} is in use by another run; wait for it to end, or give "
                 "each run its own file",
             ) from None
+        except OSError as error:
+            reason = f"cannot lock the journal {self.path}: {error.strerror}"
+            if error.errno not in UNSUPPORTED:
+                raise OSError(error.errno, reason) from None
+            warn_caller(f"{reason}. The run goes on; see that no other run uses this file")
         self._file.seek(0)
         return read_contents(self._file, self.path)
 
     def continue_from(self, end: int) -> None:
         """The next append drops whatever lies beyond `end`."""
-        self._end = end
+        self.end = end
 
     def append(self, data: bytes) -> None:
         with self._writing():
             if self._torn:
-                self._file.truncate(self._end)
+                self._drop_tail()
             self._torn = True
-            self._write(self._end, data)
-            self._end += len(data)
+            self._write(self.end, data)
+            self.end += len(data)
             self._torn = False
             if time.monotonic() > self._synced + _SYNC_SECONDS:
-                os.fsync(self._file.fileno())
-                self._synced = time.monotonic()
+                self._sync()
 
     def replace_start(self, start: bytes) -> None:
         """Replace the first bytes, on the disk before any record that depends on them."""
         with self._writing():
             self._write(0, start)
-            os.fsync(self._file.fileno())
+            self._sync()
 
     def close(self) -> None:
         with self._file:
@@ -70,6 +76,24 @@ class JournalFile:
                 os.fsync(self._file.fileno())
             with suppress(OSError):
                 self._unlock()
+
+    def _sync(self) -> None:
+        if self._can_sync and not sync(self._file):
+            self._can_sync = False
+            warn_caller(
+                f"the file system cannot flush the journal {self.path} to the disk. The run goes "
+                "on, but a power cut may cost more than the last second of it"
+            )
+        self._synced = time.monotonic()
+
+    def _drop_tail(self) -> None:
+        """Where files cannot be cut short, zeros do as well: readers take them for the end."""
+        try:
+            self._file.truncate(self.end)
+        except OSError as error:
+            if error.errno not in UNSUPPORTED:
+                raise
+            self._write(self.end, bytes(max(self._file.seek(0, os.SEEK_END) - self.end, 0)))
 
     def _write(self, at: int, data: bytes) -> None:
         self._file.seek(at)

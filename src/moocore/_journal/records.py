@@ -10,6 +10,7 @@ from zlib import crc32
 import numpy as np
 
 from .._arrays import Floats
+from .notes import Entry, check_problem, check_task, parse_note, sizes
 
 _MAGIC = b"moocore journal\n"
 # A journal stays at version 1, which every release reads, until it holds a packed task.
@@ -32,12 +33,16 @@ class Block:
 
 @dataclass
 class Contents:
-    """`notes` holds the latest value of each key; `end` is where the whole records end."""
+    """`notes` holds the latest value of each key. A task's arrays have `sizes`, which add up to its
+    `widths`. The whole records reach to `end`, and the file to `size`."""
 
     notes: dict[str, Any] = field(default_factory=dict)
-    tasks: dict[int, dict[str, Any]] = field(default_factory=dict)
+    tasks: dict[int, Entry] = field(default_factory=dict)
+    sizes: dict[int, list[tuple[str, int]]] = field(default_factory=dict)
+    widths: dict[int, int] = field(default_factory=dict)
     blocks: list[Block] = field(default_factory=list)
     end: int = 0
+    size: int = 0
 
 
 def encode_note(**note: Any) -> bytes:
@@ -69,15 +74,16 @@ def read_contents(file: BinaryIO, path: str) -> Contents:
             f"the journal {path} has format version {_CHECKSUM.unpack(start[-4:])[0]} and this "
             "moocore reads versions 1 and 2; upgrade moocore"
         )
-    contents.end = len(START)
+    data = file.read()
+    contents.end, contents.size = len(START), len(START) + len(data)
     try:
-        for payload in _payloads(file.read()):
-            _add(contents, payload)
+        for payload in _payloads(data):
+            (_add_note if payload[:1] == b"N" else _add_block)(contents, payload)
             contents.end += _FRAME_SIZE + len(payload)
-    except (KeyError, TypeError, ValueError, struct.error):
+    except ValueError as error:
         raise ValueError(
-            f"the journal {path} is damaged at byte {contents.end}; its first {contents.end} "
-            "bytes are sound, so copy those to a new file to keep them"
+            f"the journal {path} is damaged at byte {contents.end} ({error}); its first "
+            f"{contents.end} bytes are sound, so copy those to a new file to keep them"
         ) from None
     return contents
 
@@ -95,21 +101,62 @@ def _payloads(data: bytes) -> Iterator[memoryview]:
                 at = end
                 continue
         if end < written:
-            raise ValueError("a record before the last is damaged")
+            raise ValueError("a record before the last fails its checksum")
         return
 
 
-def _add(contents: Contents, payload: memoryview) -> None:
-    if payload[:1] == b"N":
-        note = dict(json.loads(bytes(payload[1:])))
-        if task := note.pop("task", None):
-            contents.tasks[task["number"]] = task
-        contents.notes.update(note)
-        return
-    kind, is_complex, task, count, width = _BLOCK.unpack_from(payload)
-    if kind != b"E" or task not in contents.tasks:
-        raise ValueError("unknown record")
-    n = contents.notes["problem"]["variables"]
+def _add_note(contents: Contents, payload: memoryview) -> None:
+    note = parse_note(bytes(payload[1:]))
+    if "problem" in note:
+        check_problem(note["problem"], contents.notes.get("problem"))
+    contents.notes.update(note)
+    if "task" in note:
+        task = contents.notes.pop("task")
+        check_task(task, contents.tasks, _variables(contents))
+        number = task["number"]
+        contents.tasks[number], contents.sizes[number] = task, sizes(task)
+        contents.widths[number] = sum(size for _, size in contents.sizes[number])
+
+
+def _variables(contents: Contents) -> int:
+    if "problem" not in contents.notes:
+        raise ValueError("the note of the problem is missing")
+    return int(contents.notes["problem"]["variables"])
+
+
+def _add_block(contents: Contents, payload: memoryview) -> None:
+    """Its arrays are views of the payload, so that no count can ask for more than is there."""
+    if payload[:1] != b"E" or len(payload) < _BLOCK.size:
+        raise ValueError("a record is of no known kind")
+    _, is_complex, task, count, width = _BLOCK.unpack_from(payload)
+    if task not in contents.tasks:
+        raise ValueError("evaluations belong to no task")
+    n = _variables(contents)
+    if count == 0 or _BLOCK.size + 8 * count * (n * (1 + is_complex) + width) != len(payload):
+        raise ValueError(f"a record of {len(payload)} bytes declares {count} points")
     X = np.frombuffer(payload, "<c16" if is_complex else "<f8", count * n, _BLOCK.size)
-    rows = np.frombuffer(payload[_BLOCK.size + X.nbytes :], "<f8")
-    contents.blocks.append(Block(task, X.reshape(count, n), rows.reshape(count, width)))
+    rows = np.frombuffer(payload[_BLOCK.size + X.nbytes :], "<f8").reshape(count, width)
+    if contents.tasks[task].get("packed"):
+        if not all(_is_packed(row, contents.sizes[task]) for row in rows):
+            raise ValueError("the entries of a sparse matrix do not fit its row or its shape")
+    elif width not in (0, contents.widths[task]):
+        raise ValueError(f"rows of {width} values belong to a task of {contents.widths[task]}")
+    contents.blocks.append(Block(task, X.reshape(count, n), rows))
+
+
+def _is_packed(row: Floats, arrays: list[tuple[str, int]]) -> bool:
+    """The solver takes a row's counts and places on trust."""
+    if len(row) and np.isnan(row[0]):
+        return True
+    at = 0
+    for _, size in arrays:
+        count = float(row[at]) if at < len(row) else np.nan
+        if not (count.is_integer() and count >= -1 and at + 2 * count < len(row)):
+            return False
+        places = row[at + 1 : at + 1 + max(int(count), 0)]
+        if len(places) and not (places.min() >= 0 and places.max() < size):
+            return False
+        if (places != np.floor(places)).any():
+            return False
+        at += 1 + 2 * len(places)
+    return True

@@ -6,7 +6,8 @@ still reuses all it can. Each record answers once, so a noisy function replays e
 
 import logging
 import math
-from collections import defaultdict
+import os
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -14,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Floats
+from .._evaluation.caller import warn_caller
 from .._evaluation.calls import Outcome, Shapes, Task
 from .._evaluation.model import Model
 from .._evaluation.serial import Listener, Runner
@@ -22,8 +24,11 @@ from .._evaluation.sparse.tasks import paired_jacobians, separate_jacobians
 from .._evaluation.variables import Variables
 from .file import JournalFile
 from .fingerprint import UNKNOWN
+from .generators import restore_generator
 from .identity import check_description, describe, fingerprint_of, spot_check
-from .records import PACKED_START, START, Block, Contents, encode_block, encode_note
+from .notes import Entry, sizes
+from .reading import is_wanted, refusal
+from .records import PACKED_START, START, Block, Contents, encode_block, encode_note, read_contents
 
 _log = logging.getLogger("moocore")
 
@@ -35,11 +40,21 @@ def open_journal(path: str, model: Model, variables: Variables, run: Runner) -> 
         journal = Journal(file, model, variables, run)
         try:
             yield journal
+            journal.warn_if_unreadable()
         finally:
             with suppress(OSError):
                 journal.forget_state()
     finally:
         file.close()
+
+
+def holds_unpaired_values(path: str) -> bool:
+    """Whether there are evaluations by a `fun` that returned no Jacobian with them."""
+    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
+        return False  # opening it will say what is wrong, if anything is
+    with open(path, "rb") as file:
+        contents = read_contents(file, path)
+    return bool(contents.blocks) and contents.notes["problem"].get("jac=True") is False
 
 
 class Journal:
@@ -57,7 +72,13 @@ class Journal:
             file.append(START + encode_note(problem=description))
         self._notes = contents.notes
         self._tasks = {task["name"]: task for task in contents.tasks.values()}
-        if _carries_every_jacobian(self._tasks.get(model.values.name)):
+        if len(self._tasks) < len(contents.tasks):
+            raise ValueError(f"the journal {file.path} is damaged: two tasks have the same name")
+        self._matched: set[str] = set()
+        self._points = Counter[int]()  # the real ones of each task
+        for block in contents.blocks:
+            self._count(block)
+        if _carries_every_jacobian(self._recorded(model.values)):
             model.carry_every_jacobian()
         known = self._notes.get("fingerprint", {"": UNKNOWN})
         if any(value == UNKNOWN or prints.get(key) != value for key, value in known.items()):
@@ -73,10 +94,7 @@ class Journal:
         """Without a seed, the generator of the journal's last run."""
         state = self._notes.get("generator")
         if state is not None and not seeded:
-            kind = getattr(np.random, state["bit_generator"], None)
-            if isinstance(kind, type) and issubclass(kind, np.random.BitGenerator):
-                fresh = np.random.Generator(kind())
-                fresh.bit_generator.state = state
+            fresh = restore_generator(state, self._file.path) or fresh
         self._note("generator", fresh.bit_generator.state)
         return fresh
 
@@ -110,9 +128,32 @@ class Journal:
         now, known = fingerprint_of(self._model), self._notes["fingerprint"]
         self._note("fingerprint", {key: v for key, v in known.items() if now.get(key) == v})
 
+    def warn_if_unreadable(self) -> None:
+        """Rows that each fill a few of very many columns can outgrow the limit of the reader."""
+        tasks = [task for task in self._tasks.values() if is_wanted(task, jacobians=False)]
+        widths = {key: size for task in tasks for key, size in sizes(task) if key[:1] != "d"}
+        points = sum(self._points[task["number"]] for task in tasks)
+        if reason := refusal(points * sum(widths.values()), self._file.end):
+            warn_caller(f"{self._file.path} can be resumed, but read_journal refuses it: {reason}")
+
+    def _count(self, block: Block) -> None:
+        self._points[block.task] += len(block.X) * (block.X.dtype.kind == "f")
+
+    def _recorded(self, task: Task) -> Entry | None:
+        """The task's note, if it has one. Recorded rows are read by the task's own layout."""
+        entry = self._tasks.get(task.name)
+        if entry is not None and task.name not in self._matched:
+            if not _has_layout(entry, task):
+                raise ValueError(
+                    f"the journal {self._file.path} is damaged or belongs to a different problem: "
+                    f"it holds other arrays for {task.name:.80}. Give a new file name"
+                )
+            self._matched.add(task.name)
+        return entry
+
     def _spot_check(self, contents: Contents) -> None:
         for task in self._tasks_to_check():
-            if entry := self._tasks.get(task.name):
+            if entry := self._recorded(task):
                 blocks = [block for block in contents.blocks if block.task == entry["number"]]
                 # A copy, or the check would teach the run its shapes early and change its path.
                 spot_check(task.blank(), _shapes(entry), blocks, self._run, self._file.path)
@@ -120,14 +161,14 @@ class Journal:
     def _tasks_to_check(self) -> Iterator[Task]:
         model = self._model
         yield from (model.values, model.derivatives)
-        entry = self._tasks.get(model.values.name)
+        entry = self._recorded(model.values)
         if shapes := entry and _shapes(entry):
             build = [separate_jacobians] * bool(model.differentiated)
             for task in build + [paired_jacobians] * model.paired:
                 yield task(model, lambda call, part: math.prod(shapes[call][part]))
 
     def _look_up(self, task: Task, X: np.ndarray) -> dict[int, Floats]:
-        entry = self._tasks.get(task.name)
+        entry = self._recorded(task)
         waiting = self._waiting.get(entry["number"]) if entry else None
         if entry is None or not waiting:
             return {}
@@ -141,12 +182,14 @@ class Journal:
     def _record(self, task: Task, X: np.ndarray, rows: Floats) -> None:
         entry = self._packed_entry(task) if isinstance(task, PackedTask) else self._entry(task)
         shaped = task.packed or (task.shapes is not None and rows.shape[1] == task.width)
-        self._file.append(encode_block(Block(entry["number"], X, rows if shaped else rows[:, :0])))
+        block = Block(entry["number"], X, rows if shaped else rows[:, :0])
+        self._file.append(encode_block(block))
+        self._count(block)
         if not self._has_run:
             self._has_run = True
             self.forget_state()
 
-    def _entry(self, task: Task) -> dict[str, Any]:
+    def _entry(self, task: Task) -> Entry:
         entry = self._tasks.get(task.name)
         if entry is None or (entry["shapes"] is None and task.shapes is not None):
             return self._note_task(task, shapes=task.shapes)
@@ -155,14 +198,14 @@ class Journal:
             entry["shapes"] = task.shapes
         return entry
 
-    def _packed_entry(self, task: PackedTask) -> dict[str, Any]:
+    def _packed_entry(self, task: PackedTask) -> Entry:
         if entry := self._tasks.get(task.name):
             return entry
         self._file.replace_start(PACKED_START)
         shapes = [[slot.shape for slot in slots] for slots in task.slots]
         return self._note_task(task, shapes=shapes, packed=True)
 
-    def _note_task(self, task: Task, **layout: Any) -> dict[str, Any]:
+    def _note_task(self, task: Task, **layout: Any) -> Entry:
         number = self._tasks.get(task.name, {}).get("number", len(self._tasks))
         entry = {"number": number, "name": task.name, "keys": [call.keys for call in task.calls]}
         self._file.append(encode_note(task=entry | layout))
@@ -176,13 +219,22 @@ class Journal:
             self._notes[key] = value
 
 
-def _shapes(entry: dict[str, Any]) -> Shapes | None:
+def _has_layout(entry: Entry, task: Task) -> bool:
+    if [*map(tuple, entry["keys"])] != [call.keys for call in task.calls]:
+        return False
+    if not isinstance(task, PackedTask):
+        return not entry.get("packed")
+    shapes = tuple(tuple(slot.shape for slot in slots) for slots in task.slots)
+    return bool(entry.get("packed")) and _shapes(entry) == shapes
+
+
+def _shapes(entry: Entry) -> Shapes | None:
     if entry["shapes"] is None:
         return None
     return tuple(tuple(map(tuple, call)) for call in entry["shapes"])
 
 
-def _carries_every_jacobian(entry: dict[str, Any] | None) -> bool:
+def _carries_every_jacobian(entry: Entry | None) -> bool:
     """Whether recorded rows of values hold the Jacobians of G or H, so that new ones must too."""
     shapes = _shapes(entry) if entry else None
     return shapes is not None and any(map(math.prod, shapes[0][4:]))

@@ -113,6 +113,7 @@ def minimize(
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be callable, not {callback!r}")
     pipeline, rng = Pipeline.from_arguments(workers, journal, progress), make_generator(seed)
+    problem = pipeline.as_recorded(problem)
     model, variables = read_problem(
         problem, exact_starts=chosen.exact_starts, skip_errors=skip_errors
     )

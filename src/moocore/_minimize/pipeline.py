@@ -18,6 +18,7 @@ from .._evaluation.evaluator import Dispatch
 from .._evaluation.model import Model
 from .._evaluation.serial import Runner, Serial
 from .._evaluation.variables import Variables
+from .._problem import Problem, pymoo
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,14 @@ class Pipeline:
             raise TypeError(f"progress must be True or False, not {progress!r}")
         path = None if journal is None else os.fspath(journal)
         return cls(_read_workers(workers), path, bool(progress))
+
+    def as_recorded(self, problem: Problem) -> Problem:
+        """A journal that was begun without a pymoo problem's gradients goes on without them."""
+        if self.journal is None or not pymoo.has_gradients(problem):
+            return problem
+        from .._journal.replay import holds_unpaired_values
+
+        return pymoo.without_gradients(problem) if holds_unpaired_values(self.journal) else problem
 
     @contextmanager
     def open(

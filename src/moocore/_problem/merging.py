@@ -20,7 +20,7 @@ def merge_problem(fun: Any, **given: Any) -> Problem:
         _keep_iterators(base)
     elif pymoo.is_problem(fun):
         pointwise = callable(given["jac"]) or not all(hasattr(c, "A") for c in given["constraints"])
-        base = pymoo.as_problem(fun, pointwise=pointwise)
+        base = pymoo.as_problem(fun, pointwise=pointwise, jac=given["jac"])
     else:
         base = Problem(fun)
     fields = {field.name: getattr(base, field.name) for field in dataclasses.fields(Problem)}
