@@ -1,0 +1,1 @@
+"""Fuzzers for the readers of saved results and of journals, behind valid checksums."""
