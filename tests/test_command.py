@@ -2,6 +2,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pytest
 
@@ -51,6 +52,13 @@ def test_a_test_problem_to_csv_and_picture(capsys):
     assert np.median(abs(table["f2"] - 1 + np.sqrt(table["f1"]))) < 1e-6
     assert Path("front.png").read_bytes().startswith(b"\x89PNG")
     assert out.startswith("ZDT1: ") and "wrote front.csv" in out and err == ""
+
+
+def test_the_picture_of_a_short_run_says_what_is_unfinished():
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        assert main(["solve", "DTLZ2", "--max-evals=200", "--seed=0", "--plot=front.svg"]) == 0
+    picture = Path("front.svg").read_text(encoding="utf-8")
+    assert ", max_evals<" in picture and ">not converged<" in picture and ">picked: row" in picture
 
 
 def test_flags_reach_minimize(capsys):

@@ -18,6 +18,7 @@ from ._minimize import minimize
 from ._minimize.jacobian_check import check_jacobian
 from ._result import Result
 from ._result.plot import check_picture_format, save_picture
+from ._result.wording import counted
 
 _FRONT, _ERROR, _USAGE, _NO_FRONT, _INTERRUPTED = 0, 1, 2, 3, 130
 _PACKAGE = str(Path(__file__).parent) + os.sep
@@ -206,7 +207,8 @@ def _present(result: Result, problem: Any, arguments: argparse.Namespace) -> Non
         write(arguments.out)
         lines.append(f"wrote {arguments.out}")
     if arguments.plot is not None and len(result.X):
-        save_picture(result.plot, result.F, arguments.plot, title)
+        caption = f"{title}: {counted(len(result.X), 'point')}, {result.status}"
+        save_picture(result.plot, result.F, arguments.plot, caption)
         lines.append(f"wrote {arguments.plot}")
     if not arguments.quiet:
         print("\n".join(lines))

@@ -169,6 +169,7 @@ def test_a_plot_of_two_objectives(result):
         "auto",
         "auto",
         "reference",
+        f"picked: row {result.pick()}",
     ]
 
 

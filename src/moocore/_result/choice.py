@@ -1,11 +1,12 @@
 """Choosing one point of a front. Objectives are measured in units of their range on it."""
 
 from collections.abc import Sequence
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, Indices
 from .._arrays.conversion import as_floats
 from .._pointsets.fronts import normalised
 
@@ -49,3 +50,38 @@ def _one_per_objective(value: Any, name: str, m: int) -> Floats:
     if numbers.shape != (m,) or not np.isfinite(numbers).all():
         raise ValueError(f"{name} must be {m} finite numbers, one per objective, not {value!r}")
     return numbers
+
+
+def read_row(value: Any, count: int) -> int:
+    """The row that the user gave as `pick`."""
+    if not isinstance(value, Integral):
+        raise TypeError(
+            f"pick must be a row such as result.pick() gives, True for the knee, or False, "
+            f"not {value!r}"
+        )
+    if not -count <= int(value) < count:
+        raise ValueError(f"pick must be one of the front's {count} rows, not {value}")
+    return int(value) % count
+
+
+def read_column(value: Any, names: Sequence[str], argument: str) -> int:
+    """The column that the user gave by its name or number."""
+    if isinstance(value, str) and value in names:
+        return names.index(value)
+    is_number = isinstance(value, Integral) and not isinstance(value, bool)
+    if is_number and -len(names) <= int(value) < len(names):
+        return int(value) % len(names)
+    raise ValueError(
+        f"{argument} takes a name such as {names[0]!r} or a number from 0 to {len(names) - 1}, "
+        f"not {value!r}"
+    )
+
+
+def read_columns(values: Any, names: Sequence[str], argument: str) -> Indices:
+    if values is None:
+        return np.arange(len(names))
+    several = np.iterable(values) and not isinstance(values, str)
+    columns = [read_column(value, names, argument) for value in (values if several else [values])]
+    if not columns:
+        raise ValueError(f"{argument} is empty; name at least one, or leave it out for all")
+    return np.array(columns, dtype=np.intp)
