@@ -40,7 +40,8 @@ def _compressed(matrix: Any) -> Matrix:
     from scipy.sparse import csr_array
 
     entries, shape = matrix.tocoo(), (1, *matrix.shape)[-2:]
-    keys, slots = np.unique(entries.row * np.int64(shape[1]) + entries.col, return_inverse=True)
+    rows = entries.row.astype(np.int64)  # or the keys of a large matrix would overflow
+    keys, slots = np.unique(rows * shape[1] + entries.col, return_inverse=True)
     totals = np.zeros(len(keys), entries.dtype)
     np.add.at(totals, slots, entries.data)
     places = np.divmod(keys[totals != 0], shape[1])

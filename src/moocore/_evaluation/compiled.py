@@ -2,6 +2,7 @@
 
 import ctypes
 import math
+import re
 import sys
 from dataclasses import dataclass
 from types import FunctionType
@@ -16,6 +17,17 @@ SIGNATURE = "int fun(int n, const double *x, double *out, void *user_data)"
 MOST_VALUES = 1024
 
 _BARE_SIGNATURE = "int(int,double*,double*,void*)"
+_QUALIFIERS = re.compile(r"\b(const|volatile|(__)?restrict(__)?|__cdecl)\b")
+_NUMPY_PREFIX = re.compile(r"^(npy_|__pyx_t_5numpy_)")  # in C, and as Cython writes it
+_WORDS = re.compile(r"\w+( +\w+)*")
+# Names of signed integers, without "signed" and a final "int". On Windows ctypes calls int "long".
+_INTEGERS = {
+    "": "c_int",
+    "intc": "c_int",
+    "long": "c_long",
+    "int32": "c_int32",
+    "int32_t": "c_int32",
+}
 _DOUBLES = ctypes.POINTER(ctypes.c_double)
 _CTYPES = (ctypes.c_int, ctypes.c_int, _DOUBLES, _DOUBLES, ctypes.c_void_p)
 _CTYPES_FUNCTION = ctypes.CFUNCTYPE(None).__mro__[1]
@@ -97,9 +109,20 @@ def _ctypes_address(function: Any, name: str) -> int:
     return ctypes.cast(function, ctypes.c_void_p).value or 0
 
 
-def _check_signature(signature: str, name: str) -> None:
-    if signature.replace("const", "").replace(" ", "").replace("(*)", "") != _BARE_SIGNATURE:
+def _check_signature(signature: str | None, name: str) -> None:
+    plain = _WORDS.sub(_plain_type, _QUALIFIERS.sub("", signature or ""))
+    if "".join(plain.split()).replace("(*)", "") != _BARE_SIGNATURE:
         _refuse(name, f"the signature {signature}")
+
+
+def _plain_type(match: re.Match[str]) -> str:
+    """Any signed integer of the size of an int becomes "int", and a double "double"."""
+    words = [_NUMPY_PREFIX.sub("", word) for word in match[0].split()]
+    if words in (["double"], ["float64"], ["float64_t"]):
+        return "double"
+    kind = _INTEGERS.get(" ".join(word for word in words if word not in ("signed", "int")))
+    fits = kind and ctypes.sizeof(getattr(ctypes, kind)) == ctypes.sizeof(ctypes.c_int)
+    return "int" if fits else match[0]
 
 
 def _refuse(name: str, found: str) -> NoReturn:

@@ -79,7 +79,9 @@ class Differences:
     def block(self, X: Floats, V: Floats, noise: float, central: bool) -> Floats:
         """The slopes of the route's own rows alone, for each point."""
         route = self.route
-        own = Route(np.arange(len(route.rows)), route.columns, route.sign, route.shift)
+        own = Route(
+            np.arange(len(route.rows), dtype=np.intp), route.columns, route.sign, route.shift
+        )
         J = np.zeros((len(X), len(route.rows), self._variables.n))
         compact = Differences(self.task, own, self.scheme, self._variables, self._run)
         compact.fill(J, X, V.take(route.rows, 1), None, noise, central)

@@ -57,6 +57,7 @@ class Merit:
     def __call__(self, V: Floats, owners: Indices) -> Floats:
         """Infinite for a failed point."""
         violation = self._evaluator.violation(V)
+        owners = owners.astype(np.intp, copy=False)
         return merits(V, violation, owners, self._F, self._weights, self._violation, _PENALTY)
 
 

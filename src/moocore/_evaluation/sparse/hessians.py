@@ -116,7 +116,7 @@ class GivenHessians:
         if self._known is not None and [*map(id, known)] == [*map(id, self._known)]:
             return
         variables, full = self._evaluator.variables, self._evaluator.model.n
-        number = np.full(full, -1)
+        number = np.full(full, -1, np.intp)
         number[variables.free] = np.arange(variables.n)
         rows, columns = np.divmod(np.concatenate([[], *known]).astype(np.intp), full)
         used = np.concatenate([np.empty(0, bool), *(_unrepeated(keys, full) for keys in known)])

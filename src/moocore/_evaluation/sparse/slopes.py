@@ -235,7 +235,7 @@ class SparseSlopes:
             starts = np.cumsum([0, *map(len, known)])
             parts = [self._places_of(*pair) for pair in zip(self._blocks, starts, strict=False)]
             rows, columns, gather, signs = map(np.concatenate, zip(*parts, strict=True))
-            number = np.full(self._full, -1)
+            number = np.full(self._full, -1, np.intp)
             number[variables.free] = np.arange(variables.n)
             order = np.argsort(rows, kind="stable")
             order = order[number[columns[order]] >= 0]

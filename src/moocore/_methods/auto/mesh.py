@@ -38,9 +38,10 @@ class Mesh:
 def connect(U: Floats) -> Mesh:
     """U must be in order of its first column."""
     count, m = U.shape
+    every = np.arange(count, dtype=np.intp)
     if m <= 2 or count == 1:
-        return _along(U, np.arange(count))
-    a, b = neighbours(U, np.arange(count), tuning.NEIGHBOURS_PER_OBJECTIVE * m)
+        return _along(U, every)
+    a, b = neighbours(U, every, tuning.NEIGHBOURS_PER_OBJECTIVE * m)
     if count >= tuning.LEAST_CURVE and len(a) < tuning.CURVE_EDGES * count:
         for path in np.argsort(U, axis=0).T:
             place = np.argsort(path)

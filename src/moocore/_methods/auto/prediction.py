@@ -33,6 +33,7 @@ def predict(
     """
     evaluator = front.run.evaluator
     box = evaluator.variables.lower, evaluator.variables.upper
+    parents = parents.astype(np.intp, copy=False)
     families = Families(front.points.Z, front.U, parents, shares, *box)
     Z, targets, widths = families.blend(shares if blend is None else blend)
     points = evaluator.points(Z)

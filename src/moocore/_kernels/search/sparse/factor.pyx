@@ -44,7 +44,7 @@ cdef class Factor:
         lengths = np.diff(pointers)
         if lengths.min() < 1:
             raise ValueError("every column needs its diagonal")
-        columns = np.repeat(np.arange(n), lengths)
+        columns = np.repeat(np.arange(n, dtype=np.intp), lengths)
         if (indices < columns).any() or (indices[pointers[:n]] != np.arange(n)).any():
             raise ValueError("indices must be a lower triangle, with the diagonal first")
         self.size, self.poll, self.arrays = n, poll, [pointers, indices]

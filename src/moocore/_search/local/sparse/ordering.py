@@ -29,7 +29,7 @@ def analysed(
     i, j = rank[rows], rank[columns]
     keys = np.concatenate([np.minimum(i, j) * size + np.maximum(i, j), rank * (size + 1)])
     keys, slots = np.unique(keys, return_inverse=True)
-    pointers = np.searchsorted(keys, np.arange(size + 1) * size)
+    pointers = np.searchsorted(keys, np.arange(size + 1, dtype=np.intp) * size)
     return Factor(pointers, keys % size, poll, check_entries), order, slots[: len(rows)].copy()
 
 
