@@ -18,6 +18,7 @@ import numpy as np
 
 from .._arrays.sparse import is_sparse
 from .._evaluation.compiled import Compiled
+from .._evaluation.futures import is_future
 
 UNKNOWN = "?"
 _MOST_PARTS = 5000
@@ -25,7 +26,8 @@ _DEEPEST = 12
 _MOST_BYTES = 1 << 28
 _BAND_FLOATS = 1 << 18
 _PLAIN = (bool, int, float, complex, str, bytes, type(None), np.generic, range, os.PathLike)
-_LIBRARIES = (os.path.dirname(os.__file__), "<frozen")
+_LIBRARIES = (os.path.dirname(os.__file__) + os.sep, "<frozen")
+_INSTALLED = frozenset({"site-packages", "dist-packages"})
 
 
 def digest(*parts: Any) -> str:
@@ -62,7 +64,9 @@ class _Walk:
 
     def visit(self, path: str, value: Any, depth: int) -> None:
         prints = self._prints
-        if isinstance(value, Compiled) or depth > _DEEPEST or len(prints) > _MOST_PARTS:
+        # A future's key need not change with its data, which may be too large to fetch.
+        hidden = isinstance(value, Compiled) or is_future(value)
+        if hidden or depth > _DEEPEST or len(prints) > _MOST_PARTS:
             prints[path] = UNKNOWN
         elif isinstance(value, _PLAIN):
             prints[path] = digest(value)
@@ -174,4 +178,4 @@ def _from_library(module: ModuleType | None) -> bool:
     if module.__name__ in sys.builtin_module_names:
         return True
     file = getattr(module, "__file__", None) or ""
-    return file.startswith(_LIBRARIES) or "-packages" in file
+    return file.startswith(_LIBRARIES) or not _INSTALLED.isdisjoint(file.split(os.sep))

@@ -31,6 +31,8 @@ _CAUSES = {
     "jacobian": "The Jacobian of {} disagrees with its values; moocore.check_jacobian finds where.",
     "noise": "{} is noisy there; make it more exact, or raise tol.",
 }
+_NO_POINT = "No point gave finite values; check fun, or start from a working x0."
+_NOT_BEGUN = "No worker was ready in that time, so nothing was evaluated."
 _NO_CAUSE = (
     "No kink or noise showed there; the problem may be ill-conditioned or have a jump, so give "
     "exact Jacobians or raise tol."
@@ -52,7 +54,9 @@ def explain(
     if len(stationarity) == 0:
         status = "failed" if finished else ending
         sentences = [] if finished else [_ENDINGS[ending]]
-        sentences.append("No point gave finite values; check fun, or start from a working x0.")
+        sentences.append(
+            _NOT_BEGUN if ending == "max_time" and not run.evaluator.nfev else _NO_POINT
+        )
     elif violation is not None:
         status = "infeasible" if finished else ending
         sentences = _without_feasible(run, status, violation)

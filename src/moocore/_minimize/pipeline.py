@@ -61,7 +61,7 @@ class Pipeline:
         with ExitStack() as stack:
             runner: Runner = Serial(singly=journaled)
             if self.workers is not None:
-                from .._workers.pools import open_workers
+                from .._workers.choice import open_workers
 
                 workers = open_workers(self.workers, compiled=model.compiled, singly=journaled)
                 runner = stack.enter_context(workers)

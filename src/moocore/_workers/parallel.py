@@ -2,43 +2,31 @@
 
 import math
 import time
-from collections.abc import Callable
-from concurrent.futures import Executor, Future
-from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 
 import numpy as np
 
 from .._evaluation.calls import Outcome, Task
 from .._evaluation.serial import PIECE_SECONDS, Listener, Pace
-from .remote import Parcel, Reply, run_piece
+from .clocks import Clocks
+from .pool import Piece, Pool
+from .remote import Order, Parcel, Reply, run_piece
 
 _SHORTEST_PIECE = 1e-3  # seconds of work that repay sending it
 _STEADY_PIECE = 0.25
 _WAKE_SECONDS = 0.2  # on some systems Ctrl-C cannot break into a wait
+_RECALL_SECONDS = 1.0  # a piece whose worker dies is waiting again
 _ROW_BLOCK = 4  # BLAS rounds the rows left over from its blocks differently
 
 
-@dataclass(frozen=True)
-class Pool:
-    """An executor, and how many pieces it can run at once.
+class Parallel:
+    """With `singly`, a function of one point is sent one point at a time.
 
-    `remote` is true if it is known to pickle. `backlog` pieces may wait in it, which tells an
-    adaptive cluster to grow. With `may_bypass`, work too short to share stays in this thread.
+    Such points go only to idle workers, unless the pool asks for a backlog.
     """
 
-    executor: Executor
-    capacity: Callable[[], int]
-    remote: bool = False
-    backlog: int = 0
-    may_bypass: bool = False
-
-
-class Parallel:
-    """With `singly`, a function of one point is sent one point at a time, to idle workers only."""
-
     def __init__(self, pool: Pool, singly: bool):
-        self.pool, self.singly = pool, singly
+        self.pool, self.singly, self.clocks = pool, singly, Clocks()
         self.busy = False  # whether pieces were left running
         self._known: dict[str, tuple[Parcel, Pace]] = {}
 
@@ -46,7 +34,7 @@ class Parallel:
         self, task: Task, X: np.ndarray, deadline: float, finished: Listener | None = None
     ) -> Outcome:
         if task.name not in self._known:
-            self._known[task.name] = Parcel(task, pack=self.pool.remote), Pace()
+            self._known[task.name] = self.pool.wrap(task), Pace()
         batch = _Batch(self, task, X, deadline, finished, *self._known[task.name])
         try:
             batch.run()
@@ -67,33 +55,31 @@ class _Batch:
         parcel: Parcel,
         pace: Pace,
     ):
-        self._pool, self._singly = runner.pool, runner.singly
+        self._pool, self._singly, self._clocks = runner.pool, runner.singly, runner.clocks
         self._task, self._X, self._deadline, self._finished = task, X, deadline, finished
         self._parcel, self._pace = parcel, pace
         self._sent = 0
-        self._stopping = False
-        self._pieces: dict[int, tuple[int, Outcome]] = {}  # by first row: the end, and the outcome
+        self._wanted = len(X)  # the rows before the first error
+        self._next_recall = deadline
+        self._pieces: dict[int, Outcome] = {}  # by first row
         self._fatal: BaseException | None = None
-        self._arrivals: SimpleQueue[Future[Reply | None]] = SimpleQueue()
-        self.running: dict[Future[Reply | None], slice] = {}
+        self._arrivals: SimpleQueue[Piece] = SimpleQueue()
+        self.running: dict[Piece, slice] = {}
 
     def run(self) -> None:
         count = len(self._X)
         brief = self._pace.points_in(_SHORTEST_PIECE) >= count > 1
         if self._pool.may_bypass and brief and not self._singly:
-            reply = run_piece(self._parcel, self._task.shapes, self._X, math.inf, np.geterr())
-            self._receive(slice(0, count), reply)
+            rows = slice(0, count)
+            self._receive(rows, run_piece(self._parcel, self._order(rows, math.inf)))
             return
         self._send_more()
         while self.running:
-            try:
-                future = self._arrivals.get(timeout=_WAKE_SECONDS)
-            except Empty:
-                pass
-            else:
-                if (rows := self.running.pop(future, None)) is not None:
-                    self._receive(rows, future.result())
+            self._await_piece()
             self._send_more()
+            if self.running and time.monotonic() >= self._next_recall:
+                self._forget(self._pool.recall(self.running))
+                self._next_recall = time.monotonic() + _RECALL_SECONDS
 
     def abandon(self, error: BaseException) -> None:
         self._fatal = error
@@ -102,9 +88,9 @@ class _Batch:
     def outcome(self) -> Outcome:
         """The rows up to the first gap, and the error that a serial run would have met first."""
         task, end, pieces = self._task, 0, []
-        for start, (stop, piece) in sorted(self._pieces.items()):
+        for start, piece in sorted(self._pieces.items()):
             if start == end:
-                end = stop if len(piece.rows) == stop - start else -1
+                end = start + len(piece.rows) if piece.error is None else -1
             else:
                 piece.rows = piece.rows[:0]
             pieces.append(piece)
@@ -113,16 +99,25 @@ class _Batch:
             outcome.error = self._fatal
         return outcome
 
-    def _send_more(self) -> None:
-        if self._sent and time.monotonic() >= self._deadline:
-            self._stopping = True
-        if self._stopping or self._sent == len(self._X):
+    def _await_piece(self) -> None:
+        seconds = min(max(self._next_recall - time.monotonic(), 0.0), _WAKE_SECONDS)
+        try:
+            piece = self._arrivals.get(timeout=seconds)
+        except Empty:
             return
-        capacity = window = self._pool.capacity()
+        if (rows := self.running.pop(piece, None)) is not None:
+            self._receive(rows, self._pool.collect(piece))
+
+    def _send_more(self) -> None:
+        if self._wanted < len(self._X) or self._sent == len(self._X):
+            return
+        capacity, waiting = self._pool.capacity(), self._pool.backlog(len(self._pieces))
         if not self._singly and self._deadline == math.inf:
             # A piece in waiting hides the delay of sending, but may be too late to cancel.
-            window += max(self._pool.backlog, capacity * (self._pace.seconds < PIECE_SECONDS))
-        while len(self.running) < window and self._sent < len(self._X):
+            waiting = max(waiting, capacity * (self._pace.seconds < PIECE_SECONDS))
+        while len(self.running) < capacity + waiting and self._sent < len(self._X):
+            if len(self.running) >= 2 * capacity and not self._arrivals.empty():
+                return  # filling a backlog must not keep a result from the journal
             start, self._sent = self._sent, self._sent + self._next_size(capacity)
             self._send(slice(start, self._sent), self._parcel.for_sending(capacity))
 
@@ -143,34 +138,42 @@ class _Batch:
         size = max(math.ceil(left / shares), self._pace.points_in(_SHORTEST_PIECE))
         return min(size, self._pace.points_in(seconds), left)
 
+    def _order(self, rows: slice, deadline: float) -> Order:
+        return Order(self._X[rows], self._task.shapes, self._clocks.tell(deadline), np.geterr())
+
     def _send(self, rows: slice, parcel: Parcel) -> None:
-        seconds = self._deadline - time.monotonic()
-        future = self._pool.executor.submit(
-            run_piece, parcel, self._task.shapes, self._X[rows], seconds, np.geterr()
-        )
-        self.running[future] = rows
-        future.add_done_callback(self._arrivals.put)
+        if rows.start < self._wanted and time.monotonic() < self._deadline:
+            piece = self._pool.submit(parcel, self._order(rows, self._deadline))
+            self.running[piece] = rows
+            piece.add_done_callback(self._arrivals.put)
 
     def _receive(self, rows: slice, reply: Reply | None) -> None:
         if reply is None:
             self._send(rows, self._parcel)
             return
         piece = reply.open()
-        self._pace.note(piece.begun, reply.seconds)
-        if reply.shapes is not None:
-            self._task.agree_on_shapes(reply.shapes)
-        self._pieces[rows.start] = rows.stop, piece
-        if self._finished is not None and len(piece.rows):
-            self._finished(self._task, self._X[rows][: len(piece.rows)], piece.rows)
+        self._clocks.note(reply.clock)
+        if piece.begun or piece.error is not None:
+            self._pace.note(piece.begun, reply.seconds)
+            self._keep(rows.start, piece, reply)
         if piece.error is not None:
             if not isinstance(piece.error, Exception):
                 raise piece.error
             self._stop_after(rows.start)
+        elif (reached := rows.start + len(piece.rows)) < rows.stop:
+            self._send(slice(reached, rows.stop), self._parcel)  # the worker's clock may be ahead
+
+    def _keep(self, start: int, piece: Outcome, reply: Reply) -> None:
+        if reply.shapes is not None:
+            self._task.agree_on_shapes(reply.shapes)
+        self._pieces[start] = piece
+        if self._finished is not None and len(piece.rows):
+            self._finished(self._task, self._X[start : start + len(piece.rows)], piece.rows)
 
     def _stop_after(self, row: int) -> None:
-        self._stopping = True
-        self.running = {
-            future: rows
-            for future, rows in self.running.items()
-            if rows.start < row or not future.cancel()
-        }
+        self._wanted = min(self._wanted, row)
+        self._forget(self._pool.cancel(p for p, rows in self.running.items() if rows.start >= row))
+
+    def _forget(self, pieces: list[Piece]) -> None:
+        for piece in pieces:
+            del self.running[piece]

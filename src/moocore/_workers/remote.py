@@ -1,16 +1,19 @@
 """What travels to a worker and back, and what the worker does with it."""
 
+import io
 import os
 import pickle
 import threading
 import time
 import traceback
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._evaluation.calls import Outcome, OutputError, Shapes, Task
+from .clocks import Deadline, Reading, read_clock
 
 _HEAVY_BYTES = 1 << 16
 _MOST_KEPT = 8
@@ -21,12 +24,16 @@ _keeping = threading.Lock()
 
 
 class Parcel:
-    """A task for workers. Threads share it; if an executor pickles it, lambdas survive."""
+    """A task for workers. Threads share it; if an executor pickles it, lambdas survive.
 
-    def __init__(self, task: Task, *, pack: bool):
+    Dask's `futures` are left out of the pickle. They travel beside it, where Dask sees them.
+    """
+
+    def __init__(self, task: Task, *, pack: bool, futures: Sequence[Any] = ()):
         self.task: Task | None = task
+        self.futures = futures
         self._token = os.urandom(16)
-        self._packed = _pack_task(task) if pack else None
+        self._packed = _pack_task(task, futures) if pack else None
         self._sendings = 0
 
     def for_sending(self, workers: int) -> "Parcel":
@@ -36,23 +43,34 @@ class Parcel:
             return self
         label = object.__new__(Parcel)
         label.task, label._token, label._packed = None, self._token, None
+        label.futures = self.futures
         return label
 
-    def open(self) -> Task | None:
-        """None if the task was left out and this worker does not have it."""
+    def open(self, data: Sequence[Any]) -> Task | None:
+        """With `data` in place of the futures. None if this worker lacks a task left out."""
         if self.task is not None:
             return self.task
         with _keeping:
             if self._token not in _kept and self._packed is not None:
-                _kept[self._token] = pickle.loads(self._packed)
+                _kept[self._token] = _TaskUnpickler(self._packed, data).load()
                 if len(_kept) > _MOST_KEPT:
                     del _kept[next(iter(_kept))]
             return _kept.get(self._token)
 
     def __getstate__(self) -> dict[str, Any]:
         if self._packed is None and self.task is not None:
-            self._packed = _pack_task(self.task)
+            self._packed = _pack_task(self.task, self.futures)
         return {"task": None, "_token": self._token, "_packed": self._packed}
+
+
+@dataclass
+class Order:
+    """Points to evaluate, with the shapes known so far and the caller's NumPy error settings."""
+
+    X: np.ndarray
+    shapes: Shapes | None
+    deadline: Deadline
+    errstate: Any
 
 
 @dataclass
@@ -62,8 +80,10 @@ class Reply:
     outcome: Outcome
     shapes: Shapes | None
     seconds: float
+    clock: Reading
     packed_error: bytes = b""
     error_text: str = ""
+    imported: Sequence[str] = ()  # files that one of our own processes has newly loaded
 
     def open(self) -> Outcome:
         if self.error_text:
@@ -77,11 +97,9 @@ class Reply:
         return self.outcome
 
 
-def run_piece(
-    parcel: Parcel, shapes: Shapes | None, X: np.ndarray, seconds: float, errstate: Any
-) -> Reply | None:
-    """Evaluate X on a worker, or return None to ask for the task in full."""
-    task = parcel.open()
+def run_piece(parcel: Parcel, order: Order, *data: Any) -> Reply | None:
+    """Evaluate on a worker until the deadline, or return None to ask for the task in full."""
+    task, shapes = parcel.open(data), order.shapes
     if task is None:
         return None
     if shapes is None or shapes != task.shapes:
@@ -89,25 +107,44 @@ def run_piece(
         if shapes is not None:
             task.fix_shapes(shapes)
     began = time.perf_counter()
-    with np.errstate(**errstate):
-        outcome = task.run(X, time.monotonic() + seconds)
-    reply = Reply(outcome, task.shapes, time.perf_counter() - began)
+    outcome = Outcome(np.empty((0, task.width)), 0)
+    if (seconds := order.deadline.seconds_left()) > 0:
+        with np.errstate(**order.errstate):
+            outcome = task.run(order.X, time.monotonic() + seconds)
+    reply = Reply(outcome, task.shapes, time.perf_counter() - began, read_clock())
     if parcel.task is None and outcome.error is not None:
         reply.error_text = "".join(traceback.format_exception(outcome.error))
         reply.packed_error, outcome.error = _pack_error(outcome.error), None
     return reply
 
 
-def _pack_task(task: Task) -> bytes:
+def _pack_task(task: Task, futures: Sequence[Any]) -> bytes:
     import cloudpickle
 
+    places = {id(future): place for place, future in enumerate(futures)}
+
+    class WithoutFutures(cloudpickle.Pickler):
+        def persistent_id(self, value: Any) -> int | None:
+            return places.get(id(value))
+
+    file = io.BytesIO()
     try:
-        return bytes(cloudpickle.dumps(task))
+        (WithoutFutures if futures else cloudpickle.Pickler)(file).dump(task)
     except Exception as error:
         raise TypeError(
             f"fun, jac, args and the constraints cannot be sent to other processes: {error}. "
             "Use threads instead: workers=concurrent.futures.ThreadPoolExecutor(...)"
         ) from None
+    return file.getvalue()
+
+
+class _TaskUnpickler(pickle.Unpickler):
+    def __init__(self, packed: bytes, data: Sequence[Any]):
+        super().__init__(io.BytesIO(packed))
+        self._data = data
+
+    def persistent_load(self, place: int) -> Any:
+        return self._data[place]
 
 
 def _pack_error(error: BaseException) -> bytes:
