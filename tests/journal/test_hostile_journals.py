@@ -151,6 +151,18 @@ def test_a_task_with_other_arrays_is_not_resumed(path):
         solve(journal=path)
 
 
+def test_very_many_objectives_are_confirmed_before_the_solver_sees_them(path):
+    fun = Spy()
+    solve(fun, journal=path, max_evals=20)
+    X = moocore.read_journal(path)["X"]
+    rewritten(path, "task", lambda task: task.update(shapes=[[[300], [0], [0]]]))
+    notes = [record for record in records(path.read_bytes()) if isinstance(record, dict)]
+    path.write_bytes(journal([*notes, block(0, X, np.ones((len(X), 300)))]))
+    with pytest.raises(ValueError, match="different problem: it holds arrays of shapes"):
+        solve(fun, journal=path, max_evals=20)
+    assert len(fun.points) == len(X) + 1
+
+
 @pytest.fixture(scope="module")
 def fuzzer(tmp_path_factory):
     return Fuzzer(tmp_path_factory.mktemp("fuzz"))

@@ -167,13 +167,13 @@ def _reshape_task(rng, found):
     try:
         task = copy.deepcopy(found[at]["task"])
         call = rng.choice(task["shapes"])
-        call[rng.randrange(len(call))] = [rng.choice((0, 1, 2, 3, 40))] * rng.randrange(3)
+        call[rng.randrange(len(call))] = [rng.choice((0, 1, 2, 3, 40, 3000))] * rng.randrange(3)
         width = sum(math.prod(shape) for call in task["shapes"] for shape in call)
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
         return  # it is no task, or one that another change has spoiled
     found[at] = {"task": task}
     for k, record in enumerate(found):
-        if isinstance(record, bytes) and len(record) > HEAD.size and width in range(2000):
+        if isinstance(record, bytes) and len(record) > HEAD.size and width in range(3500):
             kind, is_complex, number, points, old = HEAD.unpack_from(record)
             if (kind, number, points) == (b"E", task.get("number"), 1) and 0 < old < len(record):
                 row = np.linspace(k, 1, int(width)).tobytes()

@@ -31,6 +31,7 @@ from .reading import is_wanted, refusal
 from .records import PACKED_START, START, Block, Contents, encode_block, encode_note, read_contents
 
 _log = logging.getLogger("moocore")
+_TRUSTED_OBJECTIVES = 100
 
 
 @contextmanager
@@ -81,7 +82,8 @@ class Journal:
         if _carries_every_jacobian(self._recorded(model.values)):
             model.carry_every_jacobian()
         known = self._notes.get("fingerprint", {"": UNKNOWN})
-        if any(value == UNKNOWN or prints.get(key) != value for key, value in known.items()):
+        changed = any(value == UNKNOWN or prints.get(key) != value for key, value in known.items())
+        if changed or _is_implausible(self._recorded(model.values)):
             self._spot_check(contents)
             self._note("fingerprint", prints)
         self._waiting = _index(contents)
@@ -232,6 +234,12 @@ def _shapes(entry: Entry) -> Shapes | None:
     if entry["shapes"] is None:
         return None
     return tuple(tuple(map(tuple, call)) for call in entry["shapes"])
+
+
+def _is_implausible(entry: Entry | None) -> bool:
+    """The solver's memory grows with the square of the objectives, so `fun` must confirm many."""
+    shapes = _shapes(entry) if entry else None
+    return shapes is not None and math.prod(shapes[0][0]) > _TRUSTED_OBJECTIVES
 
 
 def _carries_every_jacobian(entry: Entry | None) -> bool:
