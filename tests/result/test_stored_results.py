@@ -215,7 +215,7 @@ def csv_text(folder, name):
 @example('"=1+1"')
 def test_no_part_of_a_name_becomes_a_formula_under_any_separator(tmp_path_factory, ending):
     folder = tmp_path_factory.getbasetemp()
-    for name in (f"a{separator}{ending}" for separator in ";|\t\n"):
+    for name in (start + ending for start in ("a;", "a|", "a\t", "a\n", "\t")):
         text = csv_text(folder, name)
         header = next(csv.reader(io.StringIO(text, newline="")))
         assert header[1].replace("'", "") == name

@@ -14,7 +14,7 @@ _SIGN = r"[-+=@\uff0b\uff0d\uff1d\uff20]"  # with the full-width forms
 # open its cells. So a formula could start after any other separator in a name.
 _FIRST_FORMULA = re.compile(rf"\s*{_SIGN}")
 _LATER_FORMULA = re.compile(rf'(?<=[;|\t\r\n])(?=[\s"]*{_SIGN})|(?<= )(?="*=\S)')
-_NEEDS_QUOTES = re.compile(r'[,;|"\r\n]')
+_NEEDS_QUOTES = re.compile(r'[,;|"\t\r\n]')
 
 
 def write_csv(names: list[str], blocks: list[np.ndarray], path: FilePath) -> None:
@@ -39,8 +39,7 @@ def to_dataframe(names: list[str], blocks: list[np.ndarray]) -> Any:
 
 def _as_text(name: str) -> str:
     """An apostrophe keeps a spreadsheet from running the name, or a part of it, as a formula."""
-    start = match.end() if (match := _FIRST_FORMULA.match(name)) else 0
-    return "'" * bool(start) + name[:start] + _LATER_FORMULA.sub("'", name[start:])
+    return "'" * bool(_FIRST_FORMULA.match(name)) + _LATER_FORMULA.sub("'", name)
 
 
 def _quoted(name: str) -> str:
