@@ -5,14 +5,14 @@ from moocore._pointsets.name_clash import NAMES_OF_THE_OTHER_PACKAGE
 
 
 def test_an_attribute_of_the_other_package_is_explained():
-    with pytest.raises(AttributeError, match="'eaf' belongs to an unrelated package"):
-        _ = moocore.eaf
+    with pytest.raises(AttributeError, match="'get_dataset' belongs to an unrelated package"):
+        _ = moocore.get_dataset
     assert not any(hasattr(moocore, name) for name in NAMES_OF_THE_OTHER_PACKAGE)
 
 
 def test_importing_it_is_explained_too():
     with pytest.raises(ImportError, match="separate virtual environment"):
-        from moocore import eaf  # noqa: F401
+        from moocore import read_datasets  # noqa: F401
 
 
 def test_other_names_get_the_usual_errors():

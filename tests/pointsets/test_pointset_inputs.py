@@ -12,9 +12,11 @@ from moocore._pointsets import unchecked
 POINTS = np.array([(1, 5, 2), (2, 2, 2), (3, 3, 3), (4, 1, 6), (2, 2, 2)], float)
 FRONT = [(1, 4, 2), (3, 1, 1)]
 ALONE = ["pareto_rank", "is_nondominated", "filter_dominated", "crowding_distance"]
+ALONE += ["normalise"]
 WITH_POINT = ["hypervolume", "hv_contributions", "hv_approx"]
-WITH_SET = ["igd", "igd_plus", "epsilon_additive", "epsilon_mult"]
-WITH_SET += ["purity", "gamma_spread", "delta_spread"]
+WITH_SET = ["igd", "igd_plus", "epsilon_additive", "epsilon_mult", "avg_hausdorff_dist"]
+COMPARING = ["purity", "gamma_spread", "delta_spread"]
+WITH_SET += COMPARING
 every_function = pytest.mark.parametrize("name", ALONE + WITH_POINT + WITH_SET)
 
 
@@ -54,9 +56,6 @@ def test_any_container_works_and_is_left_unchanged(name):
 @pytest.mark.parametrize(
     ("points", "message"),
     [
-        ([(1, 2, 3), (1, 2, 3), (1, nan, 3)], "points has NaN in row 2"),
-        ([(1, 2, 3), (9, -nan, 9)], "points has NaN in row 1"),
-        (np.ma.masked_equal(POINTS, 6), "points has NaN in row 3"),
         ([(1, 2, 3), (1, 2)], "rows of equal length"),
         ([("a", "b", "c")], "real numbers"),
         ([(1j, 2, 3)], "real numbers"),
@@ -71,13 +70,51 @@ def test_bad_points_are_explained(name, points, message):
         bound(name)(points)
 
 
+@every_function
+@pytest.mark.parametrize(
+    ("points", "row"),
+    [
+        ([(1, 2, 3), (1, 2, 3), (1, nan, 3)], 2),
+        ([(1, 2, 3), (9, -nan, 9)], 1),
+        (np.ma.masked_equal(POINTS, 6), 3),
+    ],
+)
+def test_a_row_with_nan_is_named(name, points, row):
+    message = f"points has NaN in row {row}"
+    if name in COMPARING:
+        with pytest.raises(ValueError, match=message):
+            bound(name)(points)
+    else:
+        with pytest.warns(RuntimeWarning, match=message) as caught:
+            bound(name)(points)
+        assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize("name", [*WITH_POINT, *COMPARING])
+def test_a_reference_point_with_nan_is_refused(name):
+    with pytest.raises(ValueError, match=r"^ref has NaN"):
+        bound(name)(POINTS, ref=[7, nan, 7])
+
+
+@pytest.mark.parametrize("name", WITH_POINT)
+def test_a_reference_point_may_be_a_row_or_a_column(name):
+    for ref in ([[7, 8, 9]], [[7], [8], [9]]):
+        assert_array_equal(bound(name)(POINTS, ref=ref), bound(name)(POINTS, ref=[7, 8, 9]))
+
+
+def test_the_sense_may_be_given_by_position():
+    assert moocore.Hypervolume([0, 0], True)([(1, 3), (2, 2)]) == 5
+    assert moocore.hv_contributions([(1, 3), (2, 2)], [0, 0], True).tolist() == [1, 2]
+    assert moocore.hv_contributions([(1, 1), (2, 2)], [0, 0], True, False).tolist() == [0, 3]
+
+
 @pytest.mark.parametrize("name", [*ALONE, "hv_contributions"])
 def test_no_rows_give_an_empty_result(name):
     assert len(bound(name)([])) == len(bound(name)(np.zeros((0, 3)))) == 0
 
 
 @pytest.mark.parametrize("name", WITH_POINT + WITH_SET)
-@pytest.mark.parametrize("ref", [[7, 7], [7, nan, 7], [], None, "seven", np.ones((2, 2))])
+@pytest.mark.parametrize("ref", [[7, 7], [], None, "seven", np.ones((2, 2))])
 def test_a_bad_reference_is_named(name, ref):
     with pytest.raises(ValueError, match=r"^ref "):
         bound(name)(POINTS, ref=ref)
@@ -103,7 +140,13 @@ def test_maximising_is_minimising_the_negative(name):
         (lambda: moocore.hv_approx(POINTS, 7, nsamples=0), "nsamples must be"),
         (lambda: moocore.hv_approx(POINTS, 7, nsamples=2.5), "nsamples must be"),
         (lambda: moocore.epsilon_mult(POINTS - 1, FRONT), "points is not positive in row 0"),
-        (lambda: moocore.igd(POINTS, [(1, 1, 1), (1, inf, 1)]), "ref is infinite in row 1"),
+        (lambda: moocore.avg_hausdorff_dist(POINTS, FRONT, p=0), "p must be"),
+        (lambda: moocore.RelativeHypervolume(0, FRONT), "ref_set has a hypervolume of 0"),
+        (lambda: moocore.normalise(POINTS, [0, inf]), "to_range must be"),
+        (lambda: moocore.normalise(POINTS, lower=[0, 0]), "lower has shape"),
+        (lambda: moocore.generate_ndset(3, 1, "simplex"), "d must be 2 or more"),
+        (lambda: moocore.generate_ndset(0, 2, "simplex"), "n must be"),
+        (lambda: moocore.generate_ndset(3, 2, "cube"), "method must be"),
         (lambda: moocore.gamma_spread([(1, inf, 1)], FRONT), "points is infinite in row 0"),
         (lambda: moocore.performance_profile([1, 2]), "problems, solvers"),
         (lambda: moocore.performance_profile([(1, nan)]), "costs has NaN"),

@@ -30,6 +30,16 @@ def test_distances_match_their_definitions(F, size, data):
     }
     for measure, value in expected.items():
         assert measure(F, ref=R, maximise=maximize) == pytest.approx(value)
+    distances = np.linalg.norm(excess, axis=2)
+    for p in (1, 2.5) if len(F) else ():
+        value = max((distances.min(axis=axis) ** p).mean() ** (1 / p) for axis in (0, 1))
+        assert moocore.avg_hausdorff_dist(F, R, p=p, maximise=maximize) == pytest.approx(value)
+
+
+def test_the_hausdorff_distance_takes_any_power_and_an_empty_set():
+    assert moocore.avg_hausdorff_dist([(0, 0), (0, 1e9)], [(0, 0)], p=inf) == 1e9
+    assert moocore.avg_hausdorff_dist([(0, 1e9)], [(0, 0)], p=100) == 1e9
+    assert moocore.avg_hausdorff_dist([], [(0, 0)]) == inf
 
 
 @pytest.mark.parametrize("simd", SIMD_PATHS)

@@ -21,6 +21,7 @@ from pointset_oracles import (
 
 import moocore
 from moocore._kernels.pointsets.contributions import contributions
+from moocore._kernels.pointsets.nearest import largest_shares
 from moocore._kernels.pointsets.volume import hypervolume
 
 
@@ -158,6 +159,73 @@ def test_estimates_are_near_the_volume_in_any_units(method, m):
     estimate = moocore.hv_approx(F, ref=ref, nsamples=40_000, seed=1, method=method)
     assert estimate == pytest.approx(moocore.hypervolume(F, ref), rel=0.01)
     assert estimate == moocore.hv_approx(F, ref=ref, nsamples=40_000, seed=1, method=method)
+
+
+@pytest.mark.parametrize("method", ["Rphi-FWE+", "DZ2019-HW", "DZ2019-MC"])
+@pytest.mark.parametrize(("m", "copies"), [(6, 1), (6, 9), (12, 1)])
+def test_estimates_find_a_front_that_fills_little_of_its_box(method, m, copies):
+    F = np.tile(1 - np.eye(m), (copies, 1))
+    if copies > 1:
+        F += make("cloud", len(F), m) / 30
+    estimate = moocore.hv_approx(F, 1.1, nsamples=20_000, seed=0, method=method)
+    assert estimate == pytest.approx(moocore.hypervolume(F, 1.1), rel=0.01, abs=0)
+
+
+@pytest.mark.parametrize("simd", SIMD_PATHS)
+@pytest.mark.parametrize(("n", "m"), [(1, 2), (16, 3), (37, 6)])
+def test_the_share_of_a_ray_is_that_of_its_farthest_point(n, m, simd):
+    losses, inverse = -make("cloud", n, m), 1 / make("cloud", 50, m, seed=1)
+    powers = (-losses * inverse[:, None]).min(axis=2) ** m
+    shares = largest_shares(losses, inverse, 1, simd)
+    assert shares == pytest.approx(powers.max(axis=1) / powers.sum(axis=1), rel=1e-13)
+    assert (shares == largest_shares(losses, inverse, 1, False)).all()
+
+
+def test_a_relative_hypervolume_is_the_share_that_is_missing():
+    indicator = moocore.RelativeHypervolume(0, [(1, 3), (2, 2)], True)
+    assert [indicator(F) for F in ([(1, 3), (2, 2)], [(2, 2)], [])] == pytest.approx([0, 0.2, 1])
+
+
+def degenerate(shape, n):
+    """Fronts in four objectives that send the kernel down each of its ways."""
+    u, v, w = make("cloud", n, 3).T
+    if shape == "curve":
+        return np.column_stack([u, u / 2, u / 3, 1 - u])
+    if shape == "cliff":
+        return np.column_stack([u, 1 - u, v, w])
+    if shape == "flat":
+        return np.column_stack([make("sphere", n, 3), 0.5 + 1e-9 * u])
+    if shape == "two cliffs":  # too long a front for layers
+        return np.column_stack([u, 1 - u, v, 1 - v])
+    far, near = np.column_stack([1 + u, 2 - u]) / 2, np.column_stack([u, 1 - u]) / 18
+    F = np.hstack([far, near])  # and too many boxes as well
+    return np.where((v < 0.5)[:, None], F, np.roll(F, 2, axis=1))
+
+
+@pytest.mark.parametrize("shape", ["curve", "cliff", "flat", "two cliffs", "crossed cliffs"])
+def test_degenerate_fronts_agree_with_slices_in_any_order_of_objectives(shape):
+    F = degenerate(shape, 3200)
+    F = F[F[:, 3].argsort()]
+    slices = [moocore.hypervolume(F[: row + 1, :3].copy(), 1.1) for row in range(len(F))]
+    expected, ref = np.diff(F[:, 3], append=1.1) @ slices, np.full(4, 1.1)
+    for order in ([0, 1, 2, 3], [3, 0, 2, 1], [1, 3, 0, 2]):
+        alone, together = (hypervolume(F[:, order].copy(), ref, threads) for threads in (1, 2))
+        assert alone == together == pytest.approx(expected, rel=1e-12)
+
+
+@quick
+@given(st.integers(0, 2**32), st.integers(8, 120), st.sampled_from([3, 6, 12]))
+def test_four_tied_objectives_agree_with_the_grid(seed, n, levels):
+    F = make("cloud", n, 4, seed)
+    F, ref = np.round(levels * F / F.sum(axis=1, keepdims=True)), np.arange(4.0) + levels - 1
+    assert moocore.hypervolume(F, ref) == grid_volumes(F, ref)[0]
+
+
+@pytest.mark.parametrize("constant", [[0], [1, 4], [0, 1, 2, 3, 4]])
+def test_constant_objectives_multiply_the_volume(constant):
+    F, ref = make("sphere", 9, 5), np.arange(2.0, 7)
+    F[:, constant] = 0.5
+    assert moocore.hypervolume(F, ref) == pytest.approx(subset_volume(F, ref), rel=1e-12)
 
 
 ENDLESS = """

@@ -25,7 +25,8 @@ def test_every_released_call_still_means_the_same(released):
         now = parameters(present[name])
         assert positional(now)[: len(positional(then))] == positional(then), name
         for argument, described in then.items():
-            assert now.get(argument) == described, f"{name}: {argument}"
+            widened = described.replace("KEYWORD_ONLY", "POSITIONAL_OR_KEYWORD")
+            assert now.get(argument) in (described, widened), f"{name}: {argument}"
         for argument in now.keys() - then.keys():
             assert "=" in now[argument], f"{name}: the new {argument} needs a default"
 

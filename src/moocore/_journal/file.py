@@ -9,7 +9,7 @@ import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from .._evaluation.caller import warn_caller
+from .._arrays.caller import warn_caller
 from .._result.files import UNSUPPORTED, sync
 from .records import Contents, read_contents
 

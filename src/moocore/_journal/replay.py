@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Floats
-from .._evaluation.caller import warn_caller
+from .._arrays.caller import warn_caller
 from .._evaluation.calls import Outcome, Shapes, Task
 from .._evaluation.model import Model
 from .._evaluation.serial import Listener, Runner

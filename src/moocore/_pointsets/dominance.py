@@ -1,5 +1,6 @@
 """Ranking, filtering and crowding."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,13 @@ from numpy.typing import ArrayLike
 
 from .._kernels.common.threads import thread_count
 from .._kernels.pointsets import crowding, dominance
+from .._kernels.pointsets.points import NaNRow
 from .inputs import Senses, as_matrix, minimised
+from .missing import known_rows, on_known_rows
+
+NEVER_MARKED = "such rows count as dominated"
+_FIRST_LOOK = 32  # rows
+_GROWTH = 8
 
 
 def pareto_rank(
@@ -15,10 +22,18 @@ def pareto_rank(
 ) -> np.ndarray:
     """The front of each point: 0 if nondominated, 1 if only rank 0 dominates it, and so on.
 
-    `points` has one row for each point. Duplicates share a rank. `maximize`, also spelt
-    `maximise`, is one bool or one for each objective.
+    `points` has one row for each point. Duplicates share a rank; rows with NaN come last.
+    `maximize`, also spelt `maximise`, is one bool or one for each objective.
     """
-    return dominance.ranks(minimised(points, maximize, maximise), thread_count())
+    F = minimised(points, maximize, maximise)
+    try:
+        return dominance.ranks(F, thread_count())
+    except NaNRow:
+        known = known_rows(F, "such rows rank last")
+    ranks = dominance.ranks(F[known], thread_count())
+    result = np.full(len(F), ranks.max(initial=-1) + 1)
+    result[known] = ranks
+    return result
 
 
 def is_nondominated(
@@ -33,7 +48,26 @@ def is_nondominated(
     Of equal points only the first is marked, or all of them with `keep_weakly`.
     """
     F = minimised(points, maximize, maximise)
-    return dominance.nondominated(F, keep_weakly, thread_count())
+    try:
+        return dominance.nondominated(F, keep_weakly, thread_count())
+    except NaNRow:
+        return on_known_rows(partial(is_nondominated, keep_weakly=keep_weakly), F, NEVER_MARKED)
+
+
+def any_dominated(
+    points: ArrayLike,
+    *,
+    keep_weakly: bool = False,
+    maximize: Senses = False,
+    maximise: Senses | None = None,
+) -> bool:
+    """Whether `is_nondominated` would leave some point unmarked."""
+    F, rows = minimised(points, maximize, maximise), _FIRST_LOOK
+    while _GROWTH * rows <= 2 * len(F):  # if many are dominated, the first few show it
+        if np.count_nonzero(is_nondominated(F[:rows], keep_weakly=keep_weakly)) < rows:
+            return True
+        rows *= _GROWTH
+    return bool(np.count_nonzero(is_nondominated(F, keep_weakly=keep_weakly)) < len(F))
 
 
 def filter_dominated(
@@ -57,4 +91,8 @@ def crowding_distance(points: ArrayLike) -> np.ndarray:
     It is infinite at the ends of each objective, and a constant objective adds nothing. Equal
     values are taken in the order of their rows. The range is that of the finite values.
     """
-    return crowding.distances(as_matrix(points), thread_count())
+    F = as_matrix(points)
+    try:
+        return crowding.distances(F, thread_count())
+    except NaNRow:
+        return on_known_rows(crowding_distance, F, "such rows get a distance of 0")

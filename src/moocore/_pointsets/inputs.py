@@ -1,14 +1,16 @@
 """Turn what users pass into what the kernels take: float64 rows, every objective minimised."""
 
 from collections.abc import Sequence
+from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels.pointsets.points import all_finite, is_ready, reject_nan
+from .._kernels.pointsets.points import all_finite, has_nan, is_ready, reject_nan
 
 Senses: TypeAlias = bool | Sequence[bool] | np.ndarray
+Seed: TypeAlias = "int | np.random.Generator | None"  # quoted, as NumPy loads `random` lazily
 
 FLOAT = np.dtype(float)
 
@@ -49,6 +51,42 @@ def as_matrix(points: Any, name: str = "points", width: int = 1) -> np.ndarray:
     )
 
 
+def require_width(F: np.ndarray, name: str, *widths: int) -> None:
+    if F.shape[1] not in widths:
+        raise ValueError(
+            f"{name} has {F.shape[1]} columns, but this measure takes "
+            f"{' or '.join(map(str, widths))} objectives; leave out any other column"
+        )
+
+
+def as_vector(values: Any, name: str, m: int) -> np.ndarray:
+    """A value for each of m objectives, from one number, a list, a row or a column."""
+    vector = as_floats(values, name)
+    if vector.shape == (m,):
+        return vector
+    if vector.size != 1 and vector.shape not in ((1, m), (m, 1)):
+        raise ValueError(
+            f"{name} has shape {vector.shape}; give one number"
+            + f", or {m}, one a column" * (m > 1)
+        )
+    return vector.repeat(m // vector.size)
+
+
+def as_point(values: Any, name: str, m: int, signs: np.ndarray | None = None) -> np.ndarray:
+    """A place among m objectives, turned by their `signs`."""
+    point = as_vector(values, name, m)
+    if has_nan(point[None]):
+        raise ValueError(f"{name} has NaN or None; give a number for each objective")
+    return point if signs is None else point * signs
+
+
+def as_count(value: Any, name: str) -> int:
+    whole = isinstance(value, int | Integral) or (isinstance(value, float) and value % 1 == 0)
+    if not whole or value < 1:
+        raise ValueError(f"{name} must be a positive whole number, not {value!r}")
+    return int(value)
+
+
 def signs_of(maximize: Senses, maximise: Senses | None, m: int) -> np.ndarray | None:
     """-1 for each maximised objective and 1 for the others, or None if there is none to turn."""
     if maximise is not None:
@@ -82,12 +120,7 @@ def with_reference_point(
     F = as_matrix(points, "points", corner.size or 1)
     m = F.shape[1]
     if corner.shape != (m,):
-        if corner.size != 1 and corner.shape != (1, m):
-            raise ValueError(
-                f"ref has shape {corner.shape} but the points have {m} objectives; "
-                f"give one number, or {m}"
-            )
-        corner = corner.repeat(m // corner.size)
+        corner = as_vector(corner, "ref", m)
     signs = signs_of(maximize, maximise, m) if len(F) else None
     return (F, corner) if signs is None else (F * signs, corner * signs)
 

@@ -5,14 +5,8 @@ import sys
 from typing import NoReturn
 
 NAMES_OF_THE_OTHER_PACKAGE = frozenset(
-    {
-        "ReadDatasetsError", "RelativeHypervolume", "any_dominated", "apply_within_sets",
-        "avg_hausdorff_dist", "eaf", "eafdiff", "filter_dominated_within_sets", "generate_ndset",
-        "get_dataset", "get_dataset_path", "is_nondominated_within_sets", "largest_eafdiff",
-        "normalise", "r2_exact", "read_datasets", "total_whv_rect", "vorob_dev", "vorob_t",
-        "whv_hype", "whv_rect",
-    }
-)  # fmt: skip
+    {"ReadDatasetsError", "get_dataset", "get_dataset_path", "read_datasets"}
+)
 
 
 def explain_missing(package: str, name: str) -> NoReturn:
@@ -25,7 +19,7 @@ def explain_missing(package: str, name: str) -> NoReturn:
         "called moocore. An environment can hold only one of the two, and this one holds the "
         "gradient-based optimiser. Install the PyPI package in a separate virtual environment."
     )
-    # `from moocore import eaf` would replace an AttributeError with a message of its own.
+    # `from moocore import get_dataset` would replace an AttributeError with a message of its own.
     caller = sys._getframe(1).f_back
     if caller and caller.f_code.co_code[caller.f_lasti] == opcode.opmap.get("IMPORT_FROM"):
         raise ImportError(message, name=package)

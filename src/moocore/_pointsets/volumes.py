@@ -1,5 +1,7 @@
 """Exact hypervolume and contributions to it."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,7 +9,11 @@ from .._kernels.common.threads import thread_count
 from .._kernels.pointsets import volume
 from .._kernels.pointsets.contributions import contributions
 from .._kernels.pointsets.dominance import nondominated
-from .inputs import Senses, as_floats, signs_of, with_reference_point
+from .._kernels.pointsets.points import NaNRow
+from .inputs import Senses, as_floats, as_matrix, signs_of, with_reference_point
+from .missing import on_known_rows, without_nan
+
+NO_VOLUME = "such rows add no volume"
 
 
 def hypervolume(
@@ -19,7 +25,10 @@ def hypervolume(
     in every objective. The time can grow exponentially with the objectives: see `hv_approx`.
     """
     F, corner = with_reference_point(points, ref, maximize, maximise)
-    return volume.hypervolume(F, corner, thread_count())
+    try:
+        return volume.hypervolume(F, corner, thread_count())
+    except NaNRow:
+        return volume.hypervolume(without_nan(F, NO_VOLUME), corner, thread_count())
 
 
 class Hypervolume:
@@ -29,24 +38,47 @@ class Hypervolume:
     """
 
     def __init__(
-        self, ref: ArrayLike | None, *, maximize: Senses = False, maximise: Senses | None = None
+        self, ref: ArrayLike | None, maximise: Senses | None = None, *, maximize: Senses = False
     ) -> None:
         self.ref = None if ref is None else as_floats(ref, "ref").copy()
         signs = signs_of(maximize, maximise, np.size(maximize if maximise is None else maximise))
         self._maximize: Senses = False if signs is None else signs < 0
 
     def __call__(self, points: ArrayLike) -> float:
-        F, corner = with_reference_point(points, self.ref, self._maximize, None)
-        return volume.hypervolume(F, corner, thread_count())
+        return hypervolume(points, self.ref, maximize=self._maximize)  # type: ignore[arg-type]
+
+
+class RelativeHypervolume(Hypervolume):
+    """One less the hypervolume of the points over that of `ref_set`, so that smaller is better."""
+
+    def __init__(
+        self,
+        ref: ArrayLike,
+        ref_set: ArrayLike,
+        maximise: Senses | None = None,
+        *,
+        maximize: Senses = False,
+    ) -> None:
+        super().__init__(ref, maximise, maximize=maximize)
+        front = as_matrix(ref_set, "ref_set", np.size(ref))
+        self._best = super().__call__(without_nan(front, NO_VOLUME, "ref_set"))
+        if not 0 < self._best < np.inf:
+            raise ValueError(
+                f"ref_set has a hypervolume of {self._best}; give a finite front that is better "
+                "than ref, in the sense of maximize"
+            )
+
+    def __call__(self, points: ArrayLike) -> float:
+        return 1 - super().__call__(points) / self._best
 
 
 def hv_contributions(
     points: ArrayLike,
     ref: ArrayLike,
-    *,
-    ignore_dominated: bool = True,
-    maximize: Senses = False,
     maximise: Senses | None = None,
+    ignore_dominated: bool = True,
+    *,
+    maximize: Senses = False,
 ) -> np.ndarray:
     """The hypervolume that would be lost by removing each point alone.
 
@@ -54,7 +86,11 @@ def hv_contributions(
     `ignore_dominated` is false: then they make up for part of the loss.
     """
     F, corner = with_reference_point(points, ref, maximize, maximise)
-    lost = contributions(F, corner, ignore_dominated, thread_count())
+    try:
+        lost = contributions(F, corner, ignore_dominated, thread_count())
+    except NaNRow:
+        measure = partial(hv_contributions, ref=corner, ignore_dominated=ignore_dominated)
+        return on_known_rows(measure, F, NO_VOLUME)
     return _unbounded_contributions(F, corner, ignore_dominated) if lost is None else lost
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Floats
+from .._arrays.caller import warn_caller
 from .._arrays.conversion import as_array, as_floats
 from .._arrays.labels import (
     Names,
@@ -21,7 +22,6 @@ from .._arrays.labels import (
     names_on,
     split_names,
 )
-from .._evaluation.caller import warn_caller
 
 _LOWER = frozenset({"lower", "lb", "low", "lo", "min", "minimum", "xl"})
 _UPPER = frozenset({"upper", "ub", "high", "hi", "max", "maximum", "xu"})

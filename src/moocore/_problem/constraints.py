@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Floats, Mask
+from .._arrays.caller import warn_caller
 from .._arrays.conversion import as_floats
 from .._arrays.matrices import as_matrix
 from .._arrays.sparse import Matrix, stored
-from .._evaluation.caller import warn_caller
 from .._evaluation.compiled import adopt
 from .._evaluation.functions import SCHEMES, Constraint
 from .signatures import takes

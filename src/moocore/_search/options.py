@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._evaluation.caller import warn_caller
+from .._arrays.caller import warn_caller
 from .._problem.arguments import check_count
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
-from ..caller import warn_caller
+from ..._arrays.caller import warn_caller
 from ..calls import Call, Shape, whole
 from ..evaluator import Evaluator
 from ..outputs import OutputError

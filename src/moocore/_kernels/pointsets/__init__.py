@@ -1,1 +1,1 @@
-"""Kernels on point sets. Every objective is minimised and no value is NaN."""
+"""Kernels on point sets. Every objective is minimised, and NaN is refused."""

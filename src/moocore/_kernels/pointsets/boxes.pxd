@@ -4,4 +4,5 @@ from .workspace cimport Workspace
 cdef enum:
     MOST_BOX_OBJECTIVES = 12
 
-cdef double volume_by_boxes(Workspace ws, const Points* P, const double* ref) except -1 nogil
+cdef int volume_by_boxes(Workspace ws, const Points* P, const double* ref, double patience,
+                         double* total) except -1 nogil

@@ -11,10 +11,12 @@ No bound depends on another, so they are followed depth first, in linear memory.
 compared by their places in a stable sort, which breaks ties as a tiny perturbation would.
 """
 
+from libc.math cimport INFINITY
 from libc.stdint cimport INT16_MAX, int16_t, int32_t
 from libc.string cimport memcpy, memset
 
 from .points cimport Points, gather, list_rows
+from .portability cimport fetch_add
 from .simd cimport first_within
 from .sorting cimport Item, sort_column
 from .workspace cimport Workspace, run_tasks
@@ -27,6 +29,7 @@ cdef enum:
     BATCH = 16  # bounds resolved side by side, which hides latency
     BATCH_ROOM = 2048
     BATCHES_PER_TICK = 64
+    BOUNDS_PER_UNIT = 512  # of `spent`, which may have only 32 bits
 
 
 cdef struct Bound:
@@ -53,6 +56,8 @@ cdef struct Decomposition:
     Candidates candidates
     Bound* roots
     double* volumes  # one for each root
+    long* spent  # by all roots together
+    double allowed
 
 
 cdef int set_candidates(Workspace ws, Decomposition* B, int32_t* points,
@@ -208,11 +213,11 @@ cdef int follow_root(Workspace ws, void* job, Py_ssize_t root) except -1 nogil:
     # Past BATCH_ROOM bounds go singly, and then each point adds fewer than d to the stack.
     cdef Py_ssize_t room = BATCH_ROOM + (B.candidates.count + BATCH + 1) * B.d
     cdef Bound* stack = <Bound*>ws.take(room, sizeof(Bound))
-    cdef Py_ssize_t size = 1, batches, resolved
+    cdef Py_ssize_t size = 1, batches, resolved, unreported = 0
     cdef int count
     cdef double volume = 0, part
     stack[0] = bound
-    while size:
+    while size and fetch_add(B.spent, 0) <= B.allowed:
         part, batches, resolved = 0, 0, 0
         while size and batches < BATCHES_PER_TICK:
             count = min(size, BATCH) if size < BATCH_ROOM else 1
@@ -220,14 +225,22 @@ cdef int follow_root(Workspace ws, void* job, Py_ssize_t root) except -1 nogil:
             batches += 1
             resolved += count
         volume += part
+        if B.allowed < INFINITY:
+            unreported += resolved
+            fetch_add(B.spent, unreported // BOUNDS_PER_UNIT)
+            unreported %= BOUNDS_PER_UNIT
         ws.tick(resolved * (10 * B.d + B.candidates.count // 64))
     B.volumes[root] = volume
     ws.release(mark)
     return 0
 
 
-cdef double volume_by_boxes(Workspace ws, const Points* P, const double* ref) except -1 nogil:
-    """The points must be below `ref`, in order of the first objective and of dominance."""
+cdef int volume_by_boxes(Workspace ws, const Points* P, const double* ref, double patience,
+                         double* total) except -1 nogil:
+    """The points must be below `ref`, in order of the first objective and of dominance.
+
+    Give up, returning 0, if there are more than about `patience` bounds.
+    """
     cdef void* mark = ws.mark
     cdef Decomposition B
     cdef Py_ssize_t i, j, earliest, roots = 1
@@ -235,7 +248,9 @@ cdef double volume_by_boxes(Workspace ws, const Points* P, const double* ref) ex
     cdef double effort = P.n * 3.0 ** (P.m - 4) / 64
     cdef Py_ssize_t wanted = 1 if effort < 16 else <Py_ssize_t>min(effort, <double>MOST_TASKS)
     cdef double volume = 0
+    cdef long spent = 0
     place_points(ws, P, ref, &B)
+    B.spent, B.allowed = &spent, patience / BOUNDS_PER_UNIT
     B.roots = <Bound*>ws.take(wanted + WIDTH, sizeof(Bound))
     B.volumes = <double*>ws.take(wanted + WIDTH, sizeof(double))
     for j in range(WIDTH):
@@ -256,4 +271,5 @@ cdef double volume_by_boxes(Workspace ws, const Points* P, const double* ref) ex
     for i in range(roots):
         volume += B.volumes[i]
     ws.release(mark)
-    return volume
+    total[0] = volume
+    return spent <= B.allowed

@@ -24,6 +24,7 @@ cdef extern from "tiles.h" nogil:
         Py_ssize_t count, m, next
 
     double least_cost(bint avx2, Cost cost, Tiles* tiles, const double* q, double enough)
+    double largest_share(bint avx2, const Tiles* tiles, const double* q)
 
 cdef object FLOAT = np.dtype(float)
 cdef dict COSTS = {
@@ -83,16 +84,65 @@ def least_costs(F, queries, str cost, int threads, bint simd=True):
     return result
 
 
+cdef int answer_shares(Workspace ws, void* data, Py_ssize_t task) except -1 nogil:
+    cdef Job* job = <Job*>data
+    cdef Py_ssize_t i
+    for i in range(task * QUERIES_PER_TASK, min((task + 1) * QUERIES_PER_TASK, job.Q.n)):
+        job.out[i] = largest_share(ws.avx2, &job.tiles, point(&job.Q, i))
+    return ws.tick(QUERIES_PER_TASK * job.tiles.count * job.tiles.m * 6)
+
+
+def largest_shares(F, queries, int threads, bint simd=True):
+    """For each query, the greatest m-th power of a point's "product" cost, over their sum."""
+    cdef Workspace ws = new_workspace(threads, simd)
+    cdef Job job
+    cdef Py_ssize_t i, j
+    read_job(ws, F, queries, &job)
+    cdef double* values = <double*>job.tiles.values
+    for i in range(len(F), job.tiles.count * TILE):  # copies would count twice
+        for j in range(job.Q.m):
+            values[(i // TILE * job.Q.m + j) * TILE + i % TILE] = 0
+    result = new_vector(job.Q.n, FLOAT, <void**>&job.out)
+    with nogil:
+        run_tasks(ws, answer_shares, &job, (job.Q.n + QUERIES_PER_TASK - 1) // QUERIES_PER_TASK)
+    return result
+
+
+cdef inline void scale_query(const double* q, Py_ssize_t m, double factor,
+                             double* limit) noexcept nogil:
+    """The worst point whose ratio to q is `factor`. Negative values are those maximised."""
+    cdef double inverse = 1 / factor
+    cdef Py_ssize_t j
+    for j in range(m):
+        limit[j] = q[j] * (factor if q[j] > 0 else inverse)
+
+
+cdef double least_ratio(bint avx2, Tiles* tiles, const double* q, double* limit) noexcept nogil:
+    """Division is slow, so it is kept for the tiles that hold a point as good as the best yet."""
+    cdef Tiles tile = Tiles(NULL, 1, tiles.m, 0)
+    cdef double ratio, least = INFINITY
+    cdef Py_ssize_t i
+    for i in range(tiles.count):
+        tile.values = tiles.values + i * tiles.m * TILE
+        if 0 < least < INFINITY and least_cost(avx2, LARGEST_DIFFERENCE, &tile, limit, 0) > 0:
+            continue
+        ratio = least_cost(avx2, LARGEST_RATIO, &tile, q, 0)
+        if ratio < least:
+            least = ratio
+            scale_query(q, tiles.m, least, limit)
+    return least
+
+
 cdef inline double raise_epsilon(bint avx2, Job* job, const double* q, double worst,
                                  double* limit) noexcept nogil:
     """Only the worst query matters, so a search ends at the first point that is good enough."""
-    cdef Py_ssize_t j
-    if job.cost == LARGEST_RATIO and 0 < worst < INFINITY:  # differences spare the divisions
-        for j in range(job.Q.m):
-            limit[j] = q[j] * worst if q[j] > 0 else q[j] / worst
+    if job.cost == LARGEST_DIFFERENCE:
+        return max(worst, least_cost(avx2, job.cost, &job.tiles, q, worst))
+    if 0 < worst < INFINITY:
+        scale_query(q, job.Q.m, worst, limit)
         if least_cost(avx2, LARGEST_DIFFERENCE, &job.tiles, limit, 0) <= 0:
             return worst
-    return max(worst, least_cost(avx2, job.cost, &job.tiles, q, worst))
+    return max(worst, least_ratio(avx2, &job.tiles, q, limit))
 
 
 def epsilon(F, queries, bint multiplicative, bint simd=True):

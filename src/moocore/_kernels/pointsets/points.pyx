@@ -19,6 +19,10 @@ cdef enum:
     SCORED_OBJECTIVES = 16
 
 
+class NaNRow(ValueError):
+    """Callers that can do without the row catch this, which costs sound input no second scan."""
+
+
 cdef inline bint is_float_array(object array, int ndim) noexcept:
     return (cnp.PyArray_Check(array) and cnp.PyArray_NDIM(array) == ndim
             and cnp.PyArray_TYPE(array) == cnp.NPY_DOUBLE and cnp.PyArray_ISCARRAY_RO(array))
@@ -54,9 +58,13 @@ cpdef reject_nan(F, str name):
     cdef const double* data = float_data(F, 2)
     cdef Py_ssize_t at = first_nan(data, cnp.PyArray_SIZE(F))
     if at >= 0:
-        raise ValueError(
+        raise NaNRow(
             f"{name} has NaN in row {at // cnp.PyArray_DIM(F, 1)}; remove that row or fill it in"
         )
+
+
+def has_nan(F):
+    return first_nan(float_data(F, 2), cnp.PyArray_SIZE(F)) >= 0
 
 
 def all_finite(F, bint positive=False):

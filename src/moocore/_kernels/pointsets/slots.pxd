@@ -27,15 +27,9 @@ cdef inline void set_bits(Slots* S, Py_ssize_t slot) noexcept nogil:
         slot >>= 6
 
 
-cdef inline int open_slots(Workspace ws, const double* D, Py_ssize_t n, Slots* S) except -1 nogil:
-    """Number the rows of the n-by-3 matrix D, and start with none of them in the set."""
-    cdef Points P
-    cdef Py_ssize_t i, words = n + 2
-    list_rows(ws, D, n, 3, &P)
-    S.items = sort_column(ws, &P, 1)
-    S.of_row = P.rows
-    for i in range(n):
-        S.of_row[S.items[i].row] = i + 1
+cdef inline int empty_slots(Workspace ws, Py_ssize_t n, Slots* S) except -1 nogil:
+    """Start with none of the slots 1 to n in the set."""
+    cdef Py_ssize_t words = n + 2
     S.depth = 0
     while words > 1:
         words = (words + 63) >> 6
@@ -46,6 +40,18 @@ cdef inline int open_slots(Workspace ws, const double* D, Py_ssize_t n, Slots* S
     S.after = <int32_t*>ws.take(n + 1, sizeof(int32_t))
     S.after[0] = n + 1
     return 0
+
+
+cdef inline int open_slots(Workspace ws, const double* D, Py_ssize_t n, Slots* S) except -1 nogil:
+    """Number the rows of the n-by-3 matrix D, and start with none of them in the set."""
+    cdef Points P
+    cdef Py_ssize_t i
+    list_rows(ws, D, n, 3, &P)
+    S.items = sort_column(ws, &P, 1)
+    S.of_row = P.rows
+    for i in range(n):
+        S.of_row[S.items[i].row] = i + 1
+    return empty_slots(ws, n, S)
 
 
 cdef inline Py_ssize_t member_before(const Slots* S, Py_ssize_t slot) noexcept nogil:

@@ -10,6 +10,7 @@ from libc.string cimport memcpy, memmove
 
 from .bitsets cimport rank_by_bitsets
 from .slots cimport Slots, insert_after, member_before, open_slots, remove_after
+from .sorting cimport count_up_to
 from .workspace cimport Workspace
 
 cdef enum:
@@ -45,17 +46,6 @@ cdef int front_3d(Workspace ws, const double* D, Py_ssize_t n, int32_t* rank) ex
             insert_after(&S, before, slot)
     ws.release(mark)
     return 0
-
-
-cdef inline Py_ssize_t count_up_to(const double* values, Py_ssize_t stride, Py_ssize_t n,
-                                   double limit) noexcept nogil:
-    """How many of n >= 1 ascending values are at most `limit`, without branching on them."""
-    cdef Py_ssize_t half, start = 0
-    while n > 1:
-        half = n >> 1
-        start = start + half if values[(start + half) * stride] <= limit else start
-        n -= half
-    return start + (values[start * stride] <= limit)
 
 
 cdef int rank_2d(Workspace ws, const double* D, Py_ssize_t n, int32_t* rank) except -1 nogil:

@@ -101,6 +101,58 @@ AVX2 double least_cost_avx2(Cost cost, Tiles *tiles, const double *q, double eno
 }
 #endif
 
+/* With t = -(the LARGEST_PRODUCT) for each point: the greatest t^m over the sum of all. */
+static inline double largest_share_portable(const Tiles *tiles, const double *q) {
+    double most[TILE] = {0}, sums[TILE] = {0}, largest = 0, sum = 0;
+    const double *p = tiles->values;
+    for (ptrdiff_t left = tiles->count; left; left--) {
+        double t[TILE], power[TILE];
+        for (int k = 0; k < TILE; k++) t[k] = -INFINITY, power[k] = 1;
+        for (ptrdiff_t j = 0; j < tiles->m; j++, p += TILE)
+            for (int k = 0; k < TILE; k++) t[k] = larger(p[k] * q[j], t[k]);
+        for (ptrdiff_t exponent = tiles->m; exponent; exponent >>= 1) {
+            if (exponent & 1)
+                for (int k = 0; k < TILE; k++) power[k] *= fabs(t[k]);
+            for (int k = 0; k < TILE; k++) t[k] *= t[k];
+        }
+        for (int k = 0; k < TILE; k++) most[k] = larger(power[k], most[k]), sums[k] += power[k];
+    }
+    for (int k = 0; k < TILE; k++) largest = larger(most[k], largest), sum += sums[k];
+    return sum < INFINITY ? largest / sum : 1;
+}
+
+#ifdef AVX2
+AVX2 double largest_share_avx2(const Tiles *tiles, const double *q) {
+    const __m256d zero = _mm256_setzero_pd(), one = _mm256_set1_pd(1);
+    const __m256d none = _mm256_set1_pd(-INFINITY);
+    __m256d most = zero, sums[4] = {zero, zero, zero, zero};
+    double largest = 0, sum = 0;
+    const double *p = tiles->values;
+    for (ptrdiff_t left = tiles->count; left; left--) {
+        __m256d t[4] = {none, none, none, none}, power[4] = {one, one, one, one};
+        for (ptrdiff_t j = 0; j < tiles->m; j++, p += TILE)
+            for (int k = 0; k < 4; k++)
+                t[k] = fold_avx2(LARGEST_PRODUCT, t[k], _mm256_loadu_pd(p + 4 * k), q[j]);
+        for (ptrdiff_t exponent = tiles->m; exponent; exponent >>= 1) {
+            if (exponent & 1)
+                for (int k = 0; k < 4; k++) power[k] *= t[k];
+            for (int k = 0; k < 4; k++) t[k] *= t[k];
+        }
+        for (int k = 0; k < 4; k++) {
+            power[k] = _mm256_andnot_pd(_mm256_set1_pd(-0.0), power[k]);
+            most = _mm256_max_pd(power[k], most), sums[k] += power[k];
+        }
+    }
+    for (int k = 0; k < 4; k++) largest = larger(most[k], largest);
+    for (int k = 0; k < TILE; k++) sum += sums[k / 4][k % 4];
+    return sum < INFINITY ? largest / sum : 1;
+}
+#endif
+
+static inline double largest_share(int avx2, const Tiles *tiles, const double *q) {
+    return DISPATCH(largest_share, avx2, tiles, q);
+}
+
 /* The least cost of any point, or else some cost that is at most `enough`. */
 static inline double least_cost(int avx2, Cost cost, Tiles *tiles, const double *q, double enough) {
     return DISPATCH(least_cost, avx2, cost, tiles, q, enough);

@@ -1,15 +1,17 @@
 """Exact hypervolume.
 
 Two and three objectives are swept in O(N log N). In more, a handful of points are summed over their
-subsets, and many are cut into boxes. Otherwise the last objective is sliced away as in While,
-Bradstreet and Barone, "A fast way of calculating exact hypervolumes": in the order of that
-objective, each point adds its depth times the volume that it alone covers in the others.
+subsets, and many are cut into boxes or, in four objectives, swept in layers. Otherwise the last
+objective is sliced away as in While, Bradstreet and Barone, "A fast way of calculating exact
+hypervolumes": in the order of that objective, each point adds its depth times the volume that it
+alone covers in the others.
 """
 
 from libc.math cimport INFINITY, isnan
 
 from .boxes cimport MOST_BOX_OBJECTIVES, volume_by_boxes
 from .dominance cimport keep_front
+from .layers cimport volume_by_layers
 from .points cimport Points, gather, keep_inside, list_rows, point, prune, read_points, read_vector
 from .simd cimport merge_row
 from .slots cimport Slots, insert_after, member_before, open_slots, remove_after
@@ -20,6 +22,8 @@ cdef enum:
     FEW = 5  # points whose subsets are listed by unrolled code
     MOST_LISTED = 12
     MOST_MERGED = 512  # beyond this, sorting filters faster than comparing pairs
+    ROWS_PER_POINT = 512  # that the layers can scan in the time that boxes usually take
+    ROWS_PER_BOUND = 128
 
 
 cdef double volume_2d(Workspace ws, const Points* P, const double* ref) except -1 nogil:
@@ -129,9 +133,19 @@ cdef double volume_by_slices(Workspace ws, Points* P, const double* ref) except?
     return volume
 
 
+cdef double volume_4d(Workspace ws, Points* P, const double* ref) except -1 nogil:
+    """Layers win while their front is short, and boxes unless they are very many: try each."""
+    cdef double volume = 0, n = P.n
+    if not volume_by_layers(ws, P, ref, ROWS_PER_POINT * n, &volume):
+        reorder(P, sort_rows(ws, P))
+        if not volume_by_boxes(ws, P, ref, n * max(n / ROWS_PER_BOUND, 32.0), &volume):
+            volume_by_layers(ws, P, ref, INFINITY, &volume)
+    return volume
+
+
 cdef double volume_of(Workspace ws, Points* P, const double* ref, bint filtered) except? -1 nogil:
     """The points are finite and below `ref`. Their list is spoilt."""
-    cdef double least = ref[0]
+    cdef double volume, least = ref[0]
     cdef Py_ssize_t i, before
     cdef double* scratch
     if P.m == 1:
@@ -143,11 +157,14 @@ cdef double volume_of(Workspace ws, Points* P, const double* ref, bint filtered)
         return volume_2d(ws, P, ref) if P.m == 2 else volume_3d(ws, P, ref)
     # The limits on P.n below are where the measured costs cross.
     cdef Py_ssize_t most_listed = min(P.m + 3, MOST_LISTED)
+    if P.m == 4 and P.n > most_listed:
+        prune(P)
+        return volume_4d(ws, P, ref)
     if not filtered and P.n > most_listed:
         before = P.n
         prune(P)
         # Boxes pass over dominated points, so what looks like a front is not worth filtering.
-        if P.m <= 5 and P.n == before:
+        if P.m == 5 and P.n == before:
             reorder(P, sort_rows(ws, P))
         else:
             keep_front(ws, P, False)
@@ -159,7 +176,8 @@ cdef double volume_of(Workspace ws, Points* P, const double* ref, bint filtered)
         return volume_by_slices(ws, P, ref)
     if filtered:
         reorder(P, sort_column(ws, P, 0))
-    return volume_by_boxes(ws, P, ref)
+    volume_by_boxes(ws, P, ref, INFINITY, &volume)
+    return volume
 
 
 cdef double exclusive_volume(Workspace ws, const double* p, const Points* others, Py_ssize_t m,
@@ -190,6 +208,31 @@ cdef double exclusive_volume(Workspace ws, const double* p, const Points* others
     return box - shared
 
 
+cdef double drop_constants(Workspace ws, Points* P, const double** ref) except -1 nogil:
+    """Leave out the objectives that never vary, but for one; return the product of their depths."""
+    cdef Py_ssize_t i, j, m = 0
+    cdef Py_ssize_t* kept = <Py_ssize_t*>ws.take(P.m, sizeof(Py_ssize_t))
+    cdef double depths = 1
+    for j in range(P.m):
+        i = 1
+        while i < P.n and point(P, i)[j] == point(P, 0)[j]:
+            i += 1
+        if i < P.n or (m == 0 and j == P.m - 1):
+            kept[m] = j
+            m += 1
+        else:
+            depths *= ref[0][j] - point(P, 0)[j]
+    if m == P.m:
+        return 1
+    cdef double* D = <double*>ws.take((P.n + 1) * m, sizeof(double))  # with `ref` as a last row
+    for i in range(P.n + 1):
+        for j in range(m):
+            D[i * m + j] = (point(P, i) if i < P.n else ref[0])[kept[j]]
+    ref[0] = D + P.n * m
+    list_rows(ws, D, P.n, m, P)
+    return depths
+
+
 def hypervolume(F, ref, int threads, bint simd=True):
     cdef Workspace ws = new_workspace(threads, simd)
     cdef Points P
@@ -200,5 +243,6 @@ def hypervolume(F, ref, int threads, bint simd=True):
         if keep_inside(&P, corner):
             volume = INFINITY
         elif P.n:
-            volume = volume_of(ws, &P, corner, False)
+            volume = drop_constants(ws, &P, &corner) if P.m > 3 else 1
+            volume *= volume_of(ws, &P, corner, False)
     return INFINITY if isnan(volume) else volume  # only an overflow gives NaN

@@ -1,0 +1,6 @@
+import numpy as np
+
+def number_sets(labels: np.ndarray) -> tuple[np.ndarray, int]: ...
+def nondominated_within(
+    F: np.ndarray, sets: np.ndarray, count: int, keep_weakly: bool, threads: int
+) -> np.ndarray: ...
