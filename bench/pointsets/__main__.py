@@ -18,11 +18,16 @@ def run_timings(label: str, python: str, environment: dict[str, str], selection:
     report = OUT / f"{label}.json"
     command = [python, "-m", "pytest", "bench/pointsets/timings.py", "-q", "-k", selection]
     command += ["--benchmark-max-time=0.1", "--benchmark-min-rounds=3", "--benchmark-quiet"]
-    command += ["--benchmark-disable-gc", f"--benchmark-json={report}"]
+    command += ["--tb=line", "--benchmark-disable-gc", f"--benchmark-json={report}"]
     done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
     if done.returncode:
         raise SystemExit(f"Timing {label} failed:\n{done.stdout}{done.stderr}")
     return read_timings(json.loads(report.read_text()))
+
+
+def best_of(turns: tuple[Timings, ...]) -> Timings:
+    """A shared machine has slow spells that outlast one turn."""
+    return {key: min(turn[key] for turn in turns) for key in turns[0]}
 
 
 def environment(threads: int, *, peer: bool = False) -> dict[str, str]:
@@ -46,7 +51,8 @@ def memory_table() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench.pointsets", description=__doc__)
     parser.add_argument("-k", default="", help="run only the cases that match, as in pytest")
-    selection = parser.parse_args().k
+    parser.add_argument("--rounds", type=int, default=1, help="take the best of so many turns each")
+    arguments = parser.parse_args()
     peer = os.environ.get("MOOCORE_PEER_PYTHON", str(ROOT / ".venv-peers" / "bin" / "python"))
     if not Path(peer).exists():
         raise SystemExit(
@@ -54,11 +60,16 @@ def main() -> None:
             "pytest-benchmark, and point MOOCORE_PEER_PYTHON at its python."
         )
     OUT.mkdir(parents=True, exist_ok=True)
-    rows = pair(
-        run_timings("peers", os.path.abspath(peer), environment(1, peer=True), selection),
-        run_timings("one-thread", sys.executable, environment(1), selection),
-        run_timings("two-threads", sys.executable, environment(2), selection),
-    )
+    runners = [
+        ("peers", os.path.abspath(peer), environment(1, peer=True)),
+        ("one-thread", sys.executable, environment(1)),
+        ("two-threads", sys.executable, environment(2)),
+    ]
+    rounds = [
+        [run_timings(*runner, arguments.k) for runner in runners]
+        for _ in range(max(arguments.rounds, 1))
+    ]
+    rows = pair(*map(best_of, zip(*rounds, strict=True)))
     sections = [
         "# Point-set functions",
         "A ratio is the peer's best time over ours: above 1 we are faster. Peers use one thread.",

@@ -130,7 +130,14 @@ def test_within_sets(benchmark, name, shape, n, m):
     measure(benchmark, partial(getattr(moocore, name), *arguments[name]))
 
 
-@cases({2: (200, 20_000), 3: (200, 2_000)}, RUNS)
+# In three objectives, the peer's vorob_t needs over 24 GB for 100 runs of 2,000 points in all.
+@pytest.mark.parametrize(
+    ("shape", "n", "m"),
+    [
+        *itertools.product(RUNS, (200, 20_000), [2]),
+        *itertools.product(["10 runs", "30 runs"], (200, 2_000), [3]),
+    ],
+)
 @pytest.mark.parametrize("name", ["eaf", "eaf, median", "vorob_t", "vorob_dev"])
 def test_attainment(benchmark, name, shape, n, m):
     data = make_runs(shape, n, m)
@@ -146,7 +153,7 @@ def test_attainment(benchmark, name, shape, n, m):
 @cases({2: (200, 5_000)}, RUNS)
 @pytest.mark.parametrize("name", ["eafdiff", "eafdiff, rectangles", "largest_eafdiff"])
 def test_differences(benchmark, name, shape, n, m):
-    x, y, z = (make_runs(shape, n, m, seed) for seed in range(3))
+    x, y, z = (make_runs(shape, n, m, k) * [1 + k / 20, 1 - k / 20, 1] for k in range(3))
     if name == "largest_eafdiff":
         measure(benchmark, partial(moocore.largest_eafdiff, [x, y, z], 1.1), digest=np.hstack)
     else:

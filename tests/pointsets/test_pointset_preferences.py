@@ -11,6 +11,7 @@ from pointset_oracles import make, quick
 from scipy.stats import norm
 
 import moocore
+from moocore._kernels.pointsets.twister import Twister
 
 seeds = st.integers(0, 2**32)
 
@@ -70,6 +71,13 @@ def test_weighted_samples_follow_their_distributions(sign):
     assert found == pytest.approx(8 * edges, rel=0.02)
     found = moocore.whv_hype(point, dist="point", mu=sign * np.array([2, 1.4]), **box)
     assert found == pytest.approx(8 * norm.sf(0.2 / 0.25), rel=0.02)
+
+
+@pytest.mark.parametrize("seed", [0, 42, 2**32 - 1])
+def test_the_samples_are_those_of_numpys_twister(seed):
+    twister = Twister(seed)
+    drawn = np.vstack([twister.pairs(count) for count in (1, 0, 155, 700)])
+    assert (drawn == np.random.RandomState(seed).random_sample((856, 2))).all()
 
 
 ONE = [(1, 1)]

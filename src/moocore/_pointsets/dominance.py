@@ -1,5 +1,6 @@
 """Ranking, filtering and crowding."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -8,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from .._kernels.common.threads import thread_count
 from .._kernels.pointsets import crowding, dominance
-from .._kernels.pointsets.points import NaNRow
+from .._kernels.pointsets.points import NaNRow, has_nan
 from .inputs import Senses, as_matrix, minimised
 from .missing import known_rows, on_known_rows
 
 NEVER_MARKED = "such rows count as dominated"
-_FIRST_LOOK = 32  # rows
+_FIRST_LOOK = 16  # rows
 _GROWTH = 8
 
 
@@ -62,11 +63,15 @@ def any_dominated(
     maximise: Senses | None = None,
 ) -> bool:
     """Whether `is_nondominated` would leave some point unmarked."""
-    F, rows = minimised(points, maximize, maximise), _FIRST_LOOK
-    while _GROWTH * rows <= 2 * len(F):  # if many are dominated, the first few show it
-        if np.count_nonzero(is_nondominated(F[:rows], keep_weakly=keep_weakly)) < rows:
+    F = minimised(points, maximize, maximise)
+    rows = _FIRST_LOOK + 2 * math.isqrt(len(F))  # if many are dominated, the first few show it
+    if dominance.has_dominated_pair(F, rows, keep_weakly):
+        return True
+    if rows >= len(F) and not has_nan(F):
+        return False
+    while (rows := _GROWTH * rows) <= len(F) // 4:
+        if not is_nondominated(F[:rows], keep_weakly=keep_weakly).all():
             return True
-        rows *= _GROWTH
     return bool(np.count_nonzero(is_nondominated(F, keep_weakly=keep_weakly)) < len(F))
 
 

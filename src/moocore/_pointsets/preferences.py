@@ -17,6 +17,7 @@ from .._kernels.common.threads import thread_count
 from .._kernels.pointsets import staircases
 from .._kernels.pointsets.extents import ranges
 from .._kernels.pointsets.points import reject_nan
+from .._kernels.pointsets.twister import Twister
 from .._kernels.pointsets.volume import hypervolume
 from .inputs import Seed, Senses, as_count, as_matrix, as_point, require_width, signs_of
 from .missing import without_nan
@@ -109,18 +110,18 @@ def whv_hype(
         raise ValueError(f"dist must be one of {DISTRIBUTIONS}, not {dist!r}")
     if dist != "uniform" and mu is None:
         raise ValueError(f"dist={dist!r} needs mu")
-    count, generator = as_count(nsamples, "nsamples"), _twister(seed)
+    count, start = as_count(nsamples, "nsamples"), _first_word(seed)
+    steps = (staircases.steps(F) - best) / (corner - best)
     if dist == "uniform":
-        batches = _uniform(generator, count)
+        covered = _covered_evenly(steps, start, count)
     elif dist == "point":
-        batches = _about(generator, count, (as_point(mu, "mu", 2, signs) - best) / (corner - best))
+        goal = (as_point(mu, "mu", 2, signs) - best) / (corner - best)
+        covered = _covered_about(goal, steps, start, count)
     else:
         mean = as_point(mu, "mu", 1).item()
         if not 0 < mean < np.inf:
             raise ValueError(f"mu must be a positive number, not {mu!r}")
-        batches = _near_edges(generator, count, mean)
-    steps = (staircases.steps(F) - best) / (corner - best)
-    covered = sum(staircases.count_covered(steps, samples) for samples in batches)
+        covered = _covered_near_edges(mean, steps, start, count)
     return covered / count * _area(best, corner)
 
 
@@ -148,34 +149,36 @@ def _area(best: np.ndarray, corner: np.ndarray) -> float:
     return abs((right - left) * (top - bottom))
 
 
-def _twister(seed: Seed) -> "np.random.Generator":
-    """The Mersenne Twister with its classic seeding, whose stream the PyPI package also draws."""
-    if not isinstance(seed, Integral):
-        seed = int(np.random.default_rng(seed).integers(2**32 - 2, dtype=np.uint32))
-    bits = np.random.MT19937(0)
-    np.random.RandomState(bits).seed(int(seed) % 2**32)
-    return np.random.Generator(bits)
+def _first_word(seed: Seed) -> int:
+    """The seed of a Mersenne Twister. The PyPI package draws from the same stream."""
+    if isinstance(seed, Integral):
+        return int(seed) % 2**32
+    return int(np.random.default_rng(seed).integers(2**32 - 2, dtype=np.uint32))
 
 
 def _batch_sizes(count: int) -> Iterator[int]:
     return (min(SAMPLES_PER_BATCH, count - done) for done in range(0, count, SAMPLES_PER_BATCH))
 
 
-def _uniform(generator: "np.random.Generator", count: int) -> Iterator[np.ndarray]:
-    return (generator.random((size, 2)) for size in _batch_sizes(count))
+def _covered_evenly(steps: np.ndarray, seed: int, count: int) -> int:
+    twister = Twister(seed)
+    return sum(staircases.count_covered(steps, twister.pairs(size)) for size in _batch_sizes(count))
 
 
-def _near_edges(generator: "np.random.Generator", count: int, mean: float) -> Iterator[np.ndarray]:
+def _covered_near_edges(mean: float, steps: np.ndarray, seed: int, count: int) -> int:
+    twister, covered = Twister(seed), 0
     for axis, share in enumerate((count // 2, count - count // 2)):
-        for samples in _uniform(generator, share):
+        for samples in map(twister.pairs, _batch_sizes(share)):
             with np.errstate(divide="ignore"):
                 samples[:, axis] = -mean * np.log(samples[:, axis].copy())  # faster unstrided
-            yield samples
+            covered += staircases.count_covered(steps, samples)
+    return covered
 
 
-def _about(generator: "np.random.Generator", count: int, goal: np.ndarray) -> Iterator[np.ndarray]:
-    for size in _batch_sizes(count):
-        samples = generator.standard_normal((size, 2))
-        along = GOAL_SPREAD * samples[:, 0]  # the two objectives are wholly correlated
-        samples[:, 0], samples[:, 1] = goal[0] + along, goal[1] + along
-        yield samples
+def _covered_about(goal: np.ndarray, steps: np.ndarray, seed: int, count: int) -> int:
+    """The samples lie on a line, which is covered from one place on. Each uses one of a pair."""
+    entry = (steps - goal).max(axis=1).min(initial=np.inf) / GOAL_SPREAD
+    bits = np.random.MT19937(0)
+    np.random.RandomState(bits).seed(seed)
+    draw = np.random.Generator(bits).standard_normal
+    return sum(int(np.count_nonzero(draw(2 * size)[::2] >= entry)) for size in _batch_sizes(count))

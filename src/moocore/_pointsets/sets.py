@@ -20,11 +20,10 @@ class Sets(NamedTuple):
     of_row: np.ndarray  # numbered from 0
     size: int
 
-    def rows(self) -> list[np.ndarray]:
-        """The rows of each set, in order."""
-        order = np.argsort(self.of_row, kind="stable")
+    def spans(self) -> tuple[np.ndarray, list[slice]]:
+        """The rows, set by set and otherwise in order, and where each set lies among them."""
         ends = np.cumsum(np.bincount(self.of_row, minlength=self.size)).tolist()
-        return [order[start:stop] for start, stop in zip([0, *ends], ends, strict=False)]
+        return np.argsort(self.of_row, kind="stable"), list(map(slice, [0, *ends], ends))
 
 
 def read_sets(sets: ArrayLike, n_rows: int, name: str = "sets") -> Sets:
@@ -92,14 +91,15 @@ def apply_within_sets(
     table = np.asarray(x)
     if not table.ndim:
         raise ValueError("x must have one row for each point")
-    groups = sorted(read_sets(sets, len(table)).rows(), key=lambda rows: rows[0])
-    parts = []
-    for rows in groups:
-        part = np.atleast_1d(func(table.take(rows, 0), **kwargs))
-        if len(part) not in (1, len(rows)):
+    order, spans = read_sets(sets, len(table)).spans()
+    spans.sort(key=lambda span: order[span.start])
+    grouped, parts = table.take(order, 0), []
+    for span in spans:
+        part, size = np.atleast_1d(func(grouped[span], **kwargs)), span.stop - span.start
+        if len(part) not in (1, size):
             raise ValueError(
-                f"func returned {len(part)} values for the set of row {rows[0]}, which has "
-                f"{len(rows)} rows; return one for each row, or one number, or [row]"
+                f"func returned {len(part)} values for the set of row {order[span.start]}, which "
+                f"has {size} rows; return one for each row, or one number, or [row]"
             )
         parts.append(part)
     if not parts:
@@ -108,7 +108,7 @@ def apply_within_sets(
     if len(joined) < len(table):
         return joined
     places = np.empty(len(table), np.intp)
-    places[np.concatenate(groups)] = np.arange(len(table))
+    places[np.concatenate([order[span] for span in spans])] = np.arange(len(table))
     return joined.take(places, 0)
 
 

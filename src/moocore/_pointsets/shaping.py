@@ -65,10 +65,10 @@ def generate_ndset(
     generator = np.random.default_rng(seed)
     F = _draw(generator, n, d, *SHAPES[method])
     for _ in range(MOST_REDRAWS):
-        kept = is_nondominated(F)  # rounding can spoil a pair that is very close
-        if kept.all():
+        if not any_dominated(F):
             return _on_grid(F) if integer else F
-        F[~kept] = _draw(generator, n - kept.sum(), d, *SHAPES[method])
+        spoilt = ~is_nondominated(F)  # by rounding, in a pair that is very close
+        F[spoilt] = _draw(generator, spoilt.sum(), d, *SHAPES[method])
     raise ValueError(f"n is too large: floats cannot keep {n:,} such points apart")
 
 

@@ -60,7 +60,9 @@ def vorob_dev(
 def _fronts(F: np.ndarray, sets: Sets) -> list[np.ndarray]:
     if not sets.size:
         raise ValueError("points is empty; give the points of at least one set")
-    return [F.take(rows, 0) for rows in sets.rows()]
+    order, spans = sets.spans()
+    grouped = F.take(order, 0)
+    return [grouped[span] for span in spans]
 
 
 def _mean_volume(fronts: list[np.ndarray], corner: np.ndarray) -> float:

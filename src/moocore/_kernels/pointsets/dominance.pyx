@@ -2,13 +2,17 @@
 
 import numpy as np
 
+cimport numpy as cnp
 from libc.stdint cimport int32_t, uint8_t
 
+from ..common.arrays cimport Matrix, matrix
 from .bitsets cimport rank_by_bitsets
-from .points cimport Points, gather, new_vector, prune, read_points
+from .points cimport Points, covers, gather, new_vector, prune, read_points
 from .sorting cimport Item, sort_rows
 from .sweeps cimport front_2d, front_3d, rank_2d, rank_3d
 from .workspace cimport Workspace, new_workspace
+
+cnp.import_array()
 
 cdef object BOOL = np.dtype(bool), INDEX = np.dtype(np.intp)
 
@@ -68,6 +72,24 @@ def nondominated(F, bint keep_weakly, int threads, bint simd=True):
         for i in range(P.n):
             mask[P.rows[i]] = True
     return result
+
+
+def has_dominated_pair(F, Py_ssize_t rows, bint keep_weakly):
+    """Compare each of the first rows with those before it. A row with NaN is passed over."""
+    cdef Matrix A = matrix(F)
+    cdef const double* p
+    cdef const double* q
+    cdef Py_ssize_t i = 1, k
+    cdef bint ahead, behind, found = False
+    with nogil:
+        while i < min(rows, A.rows) and not found:
+            p = A.data + i * A.columns
+            for k in range(i):
+                q = A.data + k * A.columns
+                ahead, behind = covers(p, q, A.columns), covers(q, p, A.columns)
+                found |= ahead != behind if keep_weakly else ahead | behind
+            i += 1
+    return found
 
 
 def ranks(F, int threads, bint simd=True):
