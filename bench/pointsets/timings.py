@@ -59,7 +59,7 @@ def test_hypervolume(benchmark, shape, n, m):
     measure(benchmark, call, once=m > 3 and n == max(VOLUME_SIZES[m]))
 
 
-@cases({4: (30, 200, 2_000, 10_000)}, DEGENERATE)
+@cases({4: (30, 200, 600, 2_000, 10_000)}, DEGENERATE)
 def test_degenerate_hypervolume(benchmark, shape, n, m):
     measure(benchmark, partial(moocore.hypervolume, make_degenerate(shape, n), ref=np.full(m, 1.1)))
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._kernels.common.threads import thread_count
 from .._kernels.pointsets.nearest import epsilon, least_costs
-from .._kernels.pointsets.points import NaNRow, all_finite
+from .._kernels.pointsets.points import NaNRow, all_finite, all_positive
 from .inputs import Senses, signs_of, with_reference_set
 from .missing import known_rows
 
@@ -114,7 +114,7 @@ def _minimised(
 
 
 def _require_positive(F: np.ndarray, name: str) -> None:
-    if not all_finite(F, positive=True) and (F <= 0).any():
+    if not all_positive(F) and (F <= 0).any():
         raise ValueError(
             f"{name} is not positive in row {(F <= 0).any(axis=1).argmax()}; "
             "shift the objectives, or use epsilon_additive"

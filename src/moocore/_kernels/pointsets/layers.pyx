@@ -39,6 +39,7 @@ cdef struct Front:
     Row* by_x
     Row* by_z
     Py_ssize_t size
+    Py_ssize_t* beaten  # scratch: the places in `by_z` of the rows that a new point dominates
 
 
 cdef inline bint both_below(double a, double a_limit, double b, double b_limit) noexcept nogil:
@@ -121,42 +122,65 @@ cdef inline double cut_corner(Plan* plan, double x, double y) noexcept nogil:
     return area
 
 
-cdef inline bint covers(Row p, Row q) noexcept nogil:
-    return (p.x <= q.x) & (p.y <= q.y) & (p.z <= q.z)
+cdef inline Py_ssize_t find(const Row* rows, Py_ssize_t start, Py_ssize_t size,
+                            Row q) noexcept nogil:
+    """No two rows of a front agree in two objectives. It is near, so a scan beats bisection."""
+    while start < size - 1 and (rows[start].y != q.y or rows[start].z != q.z):
+        start += 1
+    return start
 
 
-cdef inline Py_ssize_t insert(Row* rows, Py_ssize_t size, Py_ssize_t place, Row p,
-                              Py_ssize_t beaten) noexcept nogil:
-    """Put p in its place and drop `beaten` later rows that it covers; return the new size."""
-    cdef Py_ssize_t stop = place, kept = place
-    while stop - kept < beaten and stop < size:
-        rows[kept] = rows[stop]
-        kept += not covers(p, rows[stop])
-        stop += 1
-    if kept + 1 != stop and stop < size:
-        memmove(rows + kept + 1, rows + stop, (size - stop) * sizeof(Row))
-    if kept > place:
-        memmove(rows + place + 1, rows + place, (kept - place) * sizeof(Row))
-    rows[place] = p
-    return size + 1 - (stop - kept)
+cdef inline void move_rows(Row* rows, Py_ssize_t start, Py_ssize_t stop,
+                           Py_ssize_t by) noexcept nogil:
+    if start < stop:
+        memmove(rows + start + by, rows + start, (stop - start) * sizeof(Row))
+
+
+cdef inline void insert(Front* front, Row p, Py_ssize_t x_place, Py_ssize_t z_place,
+                        Py_ssize_t n_beaten) noexcept nogil:
+    """Put p in, and take out the rows that it beats. Rows make way only as far as one of those."""
+    cdef Py_ssize_t i, x_gap = front.size, z_gap = front.size
+    front.size += 1
+    for i in range(n_beaten - 1, -1, -1):
+        front.size -= 1
+        z_gap = front.beaten[i]
+        x_gap = find(front.by_x, x_place, front.size, front.by_z[z_gap])
+        if i:
+            move_rows(front.by_x, x_gap + 1, front.size, -1)
+            move_rows(front.by_z, z_gap + 1, front.size, -1)
+    move_rows(front.by_x, x_place, x_gap, 1)
+    move_rows(front.by_z, z_place, z_gap, 1)
+    front.by_x[x_place] = front.by_z[z_place] = p
+
+
+cdef inline void find_places(const Front* front, Row p, Py_ssize_t* x_place,
+                             Py_ssize_t* z_place) noexcept nogil:
+    """Two bisections side by side, which hides their latency."""
+    cdef Py_ssize_t half, x = 0, z = 0, span = front.size + 1
+    while span > 1:
+        half = span >> 1
+        x += half & -<Py_ssize_t>(front.by_x[x + half - 1].x < p.x)
+        z += half & -<Py_ssize_t>(front.by_z[z + half - 1].z < p.z)
+        span -= half
+    x_place[0], z_place[0] = x, z
 
 
 cdef inline double add_point(Front* front, Step* steps, Row p, const double* ref) noexcept nogil:
     """Add p to the front, unless that covers it; return the volume that it adds."""
     cdef Plan plan = Plan(steps, 0, 0, 0)
-    cdef Py_ssize_t x_place = count_below(&front.by_x.x, 3, front.size, p.x)
+    cdef Py_ssize_t i, x_place, z_place, n_beaten = 0
+    find_places(front, p, &x_place, &z_place)
     if not draw(&plan, front, x_place, p, ref):
         return 0
     cdef const Row* rows = front.by_z
-    cdef Py_ssize_t i, beaten = 0, z_place = count_below(&rows.z, 3, front.size, p.z)
     cdef double top = steps[0].y, right = steps[plan.last].x, roof = ref[2], area, volume = 0
     cdef Row q
     for i in range(z_place, front.size):
         if not both_below(rows[i].x, right, rows[i].y, top):
             continue
-        q = rows[i]
-        beaten += covers(p, q)
-        if q.x <= p.x and q.y <= p.y:
+        q, front.beaten[n_beaten] = rows[i], i
+        n_beaten += (p.x <= q.x) & (p.y <= q.y)
+        if not (q.x > p.x) | (q.y > p.y):
             roof = q.z
             break
         if q.x <= p.x:
@@ -168,18 +192,20 @@ cdef inline double add_point(Front* front, Step* steps, Row p, const double* ref
         volume += area * (q.z - p.z)
     if roof == p.z:
         return 0
-    insert(front.by_x, front.size, x_place, p, beaten)
-    front.size = insert(front.by_z, front.size, z_place, p, beaten)
+    insert(front, p, x_place, z_place, n_beaten)
     return volume + lower_steps(&plan, &plan.first, p.x, p.y) * (roof - p.z)
 
 
-cdef int best_axis(const Points* P) noexcept nogil:
-    """The objective without which points most often dominate each other, in a sample of pairs."""
+cdef void choose_axes(const Points* P, int* axes) noexcept nogil:
+    """Order the objectives by how often, in a sample, one of a pair wins in that objective alone.
+
+    Sweeping along the last keeps the front short, and with the one before as z little is below p.
+    """
     cdef int votes[16]  # by the set of objectives in which the first of a pair is the better
     cdef Py_ssize_t i, pairs = min(P.n // 2, SAMPLED_PAIRS), step = P.n // (2 * pairs)
     cdef const double* a
     cdef const double* b
-    cdef int j, best = 0
+    cdef int j, k
     for j in range(16):
         votes[j] = 0
     for i in range(pairs):
@@ -187,10 +213,12 @@ cdef int best_axis(const Points* P) noexcept nogil:
         j = (a[0] < b[0]) | (a[1] < b[1]) << 1 | (a[2] < b[2]) << 2 | (a[3] < b[3]) << 3
         votes[j] += 1
         votes[15 - j] += 1
-    for j in range(1, 4):
-        if votes[1 << j] >= votes[1 << best]:
-            best = j
-    return best
+    for j in range(4):
+        k = j
+        while k and votes[1 << axes[k - 1]] > votes[1 << j]:
+            axes[k] = axes[k - 1]
+            k -= 1
+        axes[k] = j
 
 
 cdef int volume_by_layers(Workspace ws, const Points* P, const double* ref, double patience,
@@ -200,12 +228,14 @@ cdef int volume_by_layers(Workspace ws, const Points* P, const double* ref, doub
     Give up, returning 0, once the front's size times the points to come exceeds `patience`.
     """
     cdef void* mark = ws.mark
-    cdef int w = best_axis(P), x = (w + 1) % 4, y = (w + 2) % 4, z = (w + 3) % 4
+    cdef int axes[4]
+    choose_axes(P, axes)
+    cdef int x = axes[0], y = axes[1], z = axes[2], w = axes[3]
     cdef double[3] corner = [ref[x], ref[y], ref[z]]
     cdef Item* items = sort_column(ws, P, w)
     cdef Row* rows = <Row*>ws.take(2 * P.n, sizeof(Row))
     cdef Step* steps = <Step*>ws.take(2 * P.n + 2, sizeof(Step))
-    cdef Front front = Front(rows, rows + P.n, 0)
+    cdef Front front = Front(rows, rows + P.n, 0, <Py_ssize_t*>ws.take(P.n, sizeof(Py_ssize_t)))
     cdef const double* p
     cdef double total = 0
     cdef Py_ssize_t i = 0

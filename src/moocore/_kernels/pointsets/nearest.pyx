@@ -24,6 +24,8 @@ cdef extern from "tiles.h" nogil:
         Py_ssize_t count, m, next
 
     double least_cost(bint avx2, Cost cost, Tiles* tiles, const double* q, double enough)
+    bint reaches(bint avx2, const Tiles* tiles, Py_ssize_t tile, const double* q,
+                 const double* factors)
     double largest_share(bint avx2, const Tiles* tiles, const double* q)
 
 cdef object FLOAT = np.dtype(float)
@@ -108,41 +110,40 @@ def largest_shares(F, queries, int threads, bint simd=True):
     return result
 
 
-cdef inline void scale_query(const double* q, Py_ssize_t m, double factor,
-                             double* limit) noexcept nogil:
-    """The worst point whose ratio to q is `factor`. Negative values are those maximised."""
-    cdef double inverse = 1 / factor
+cdef inline void set_factors(const double* q, Py_ssize_t m, double ratio,
+                             double* factors) noexcept nogil:
+    """What takes any query to the worst point within `ratio`. Maximised columns are negative."""
     cdef Py_ssize_t j
     for j in range(m):
-        limit[j] = q[j] * (factor if q[j] > 0 else inverse)
+        factors[j] = ratio if q[j] > 0 else 1 / ratio
 
 
-cdef double least_ratio(bint avx2, Tiles* tiles, const double* q, double* limit) noexcept nogil:
+cdef double least_ratio(bint avx2, Tiles* tiles, const double* q, double* factors) noexcept nogil:
     """Division is slow, so it is kept for the tiles that hold a point as good as the best yet."""
     cdef Tiles tile = Tiles(NULL, 1, tiles.m, 0)
-    cdef double ratio, least = INFINITY
+    cdef double least = INFINITY
     cdef Py_ssize_t i
     for i in range(tiles.count):
-        tile.values = tiles.values + i * tiles.m * TILE
-        if 0 < least < INFINITY and least_cost(avx2, LARGEST_DIFFERENCE, &tile, limit, 0) > 0:
-            continue
-        ratio = least_cost(avx2, LARGEST_RATIO, &tile, q, 0)
-        if ratio < least:
-            least = ratio
-            scale_query(q, tiles.m, least, limit)
+        if least == INFINITY or reaches(avx2, tiles, i, q, factors):
+            tile.values = tiles.values + i * tiles.m * TILE
+            least = min(least, least_cost(avx2, LARGEST_RATIO, &tile, q, 0))
+            set_factors(q, tiles.m, least, factors)
     return least
 
 
 cdef inline double raise_epsilon(bint avx2, Job* job, const double* q, double worst,
-                                 double* limit) noexcept nogil:
+                                 double* factors) noexcept nogil:
     """Only the worst query matters, so a search ends at the first point that is good enough."""
+    cdef Tiles* tiles = &job.tiles
     if job.cost == LARGEST_DIFFERENCE:
-        return max(worst, least_cost(avx2, job.cost, &job.tiles, q, worst))
-    if 0 < worst < INFINITY:
-        scale_query(q, job.Q.m, worst, limit)
-        if least_cost(avx2, LARGEST_DIFFERENCE, &job.tiles, limit, 0) <= 0:
+        return max(worst, least_cost(avx2, job.cost, tiles, q, worst))
+    for _ in range(tiles.count if worst > 0 else 0):
+        if reaches(avx2, tiles, tiles.next, q, factors):
             return worst
-    return max(worst, least_ratio(avx2, &job.tiles, q, limit))
+        tiles.next = tiles.next + 1 if tiles.next + 1 < tiles.count else 0
+    worst = max(worst, least_ratio(avx2, tiles, q, factors))
+    set_factors(q, tiles.m, worst, factors)
+    return worst
 
 
 def epsilon(F, queries, bint multiplicative, bint simd=True):
@@ -154,16 +155,16 @@ def epsilon(F, queries, bint multiplicative, bint simd=True):
     read_job(ws, F, queries, &job)
     job.cost = LARGEST_RATIO if multiplicative else LARGEST_DIFFERENCE
     cdef Py_ssize_t batches = (job.Q.n + QUERIES_PER_TASK - 1) // QUERIES_PER_TASK
-    cdef double* limit = <double*>ws.take(job.Q.m, sizeof(double))
+    cdef double* factors = <double*>ws.take(job.Q.m, sizeof(double))
     with nogil:
         # Without a preview, a sorted front could raise the bar a little at every query.
         for batch in range(batches):
             first = batch * QUERIES_PER_TASK
-            worst = raise_epsilon(ws.avx2, &job, point(&job.Q, first), worst, limit)
+            worst = raise_epsilon(ws.avx2, &job, point(&job.Q, first), worst, factors)
             ws.tick(job.tiles.count * job.Q.m)
         for batch in range(batches):
             first = batch * QUERIES_PER_TASK
             for i in range(first + 1, min(first + QUERIES_PER_TASK, job.Q.n)):
-                worst = raise_epsilon(ws.avx2, &job, point(&job.Q, i), worst, limit)
+                worst = raise_epsilon(ws.avx2, &job, point(&job.Q, i), worst, factors)
             ws.tick(QUERIES_PER_TASK * job.tiles.count * job.Q.m)
     return worst

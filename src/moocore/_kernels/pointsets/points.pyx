@@ -67,16 +67,26 @@ def has_nan(F):
     return first_nan(float_data(F, 2), cnp.PyArray_SIZE(F)) >= 0
 
 
-def all_finite(F, bint positive=False):
-    """Whether every value is finite, and above zero if asked, by carries into the sign bit."""
+def all_finite(F):
+    """Whether every value is finite, by carries into the sign bit."""
     cdef const double* values = float_data(F, 2)
     cdef Py_ssize_t i
-    cdef uint64_t bits, unbounded = 0, low = 0
+    cdef uint64_t bits, unbounded = 0
     for i in range(cnp.PyArray_SIZE(F)):
         memcpy(&bits, values + i, sizeof(bits))
         unbounded |= (bits & 0x7FFFFFFFFFFFFFFFULL) + 0x0010000000000000ULL
+    return not unbounded >> 63
+
+
+def all_positive(F):
+    """Whether no value is zero or has its sign bit set."""
+    cdef const double* values = float_data(F, 2)
+    cdef Py_ssize_t i
+    cdef uint64_t bits, low = 0
+    for i in range(cnp.PyArray_SIZE(F)):
+        memcpy(&bits, values + i, sizeof(bits))
         low |= bits | (bits - 1)
-    return not (unbounded | low if positive else unbounded) >> 63
+    return not low >> 63
 
 
 cdef int read_points(Workspace ws, object F, Points* P) except -1:
@@ -159,6 +169,8 @@ cdef bint keep_inside(Points* P, const double* ref) noexcept nogil:
         return select_inside(P, 2, ref)
     if P.m == 3:
         return select_inside(P, 3, ref)
+    if P.m == 4:
+        return select_inside(P, 4, ref)
     return select_inside(P, P.m, ref)
 
 

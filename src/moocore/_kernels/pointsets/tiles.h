@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stddef.h>
+#include <stdint.h>
 
 #include "dispatch.h"
 
@@ -100,6 +101,38 @@ AVX2 double least_cost_avx2(Cost cost, Tiles *tiles, const double *q, double eno
     return SEARCH_BY_COST(search_avx2, cost, tiles, q, enough);
 }
 #endif
+
+static inline int reaches_portable(const Tiles *tiles, ptrdiff_t tile, const double *q,
+                                   const double *factors) {
+    const double *p = tiles->values + tile * tiles->m * TILE;
+    int64_t misses[TILE] = {0}, all_miss = 1;
+    for (ptrdiff_t j = 0; j < tiles->m; j++, p += TILE)
+        for (int k = 0; k < TILE; k++) misses[k] |= p[k] > q[j] * factors[j];
+    for (int k = 0; k < TILE; k++) all_miss &= misses[k];
+    return !all_miss;
+}
+
+#ifdef AVX2
+AVX2 int reaches_avx2(const Tiles *tiles, ptrdiff_t tile, const double *q, const double *factors) {
+    const double *p = tiles->values + tile * tiles->m * TILE;
+    const __m256d zero = _mm256_setzero_pd();
+    __m256d misses[4] = {zero, zero, zero, zero};
+    for (ptrdiff_t j = 0; j < tiles->m; j++, p += TILE) {
+        const __m256d limit = _mm256_set1_pd(q[j] * factors[j]);
+        for (int k = 0; k < 4; k++)
+            misses[k] = _mm256_or_pd(_mm256_cmp_pd(limit, _mm256_loadu_pd(p + 4 * k), _CMP_LT_OQ),
+                                     misses[k]);
+    }
+    return _mm256_movemask_pd(_mm256_and_pd(_mm256_and_pd(misses[0], misses[1]),
+                                            _mm256_and_pd(misses[2], misses[3]))) != 15;
+}
+#endif
+
+/* Whether some point of one tile is at most q times the factors, in every objective. */
+static inline int reaches(int avx2, const Tiles *tiles, ptrdiff_t tile, const double *q,
+                          const double *factors) {
+    return DISPATCH(reaches, avx2, tiles, tile, q, factors);
+}
 
 /* With t = -(the LARGEST_PRODUCT) for each point: the greatest t^m over the sum of all. */
 static inline double largest_share_portable(const Tiles *tiles, const double *q) {
