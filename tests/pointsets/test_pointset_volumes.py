@@ -221,6 +221,12 @@ def test_four_tied_objectives_agree_with_the_grid(seed, n, levels):
     assert moocore.hypervolume(F, ref) == grid_volumes(F, ref)[0]
 
 
+@pytest.mark.parametrize("m", range(1, 7))
+def test_one_point_may_dominate_a_crowd(m):
+    F = np.vstack([np.zeros(m), 1 + make("cloud", 99, m)])
+    assert moocore.hypervolume(F, 2) == 2**m
+
+
 @pytest.mark.parametrize("constant", [[0], [1, 4], [0, 1, 2, 3, 4]])
 def test_constant_objectives_multiply_the_volume(constant):
     F, ref = make("sphere", 9, 5), np.arange(2.0, 7)

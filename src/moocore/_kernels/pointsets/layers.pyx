@@ -18,6 +18,7 @@ from .workspace cimport Workspace
 
 cdef enum:
     SAMPLED_PAIRS = 32
+    SHORT_SPAN = 8
 
 
 cdef struct Row:
@@ -155,14 +156,17 @@ cdef inline void insert(Front* front, Row p, Py_ssize_t x_place, Py_ssize_t z_pl
 
 cdef inline void find_places(const Front* front, Row p, Py_ssize_t* x_place,
                              Py_ssize_t* z_place) noexcept nogil:
-    """Two bisections side by side, which hides their latency."""
-    cdef Py_ssize_t half, x = 0, z = 0, span = front.size + 1
-    while span > 1:
+    """Two bisections side by side, and plain counts to end them: both hide latency."""
+    cdef Py_ssize_t i, half, x = 0, z = 0, x_rest = 0, z_rest = 0, span = front.size + 1
+    while span > SHORT_SPAN:
         half = span >> 1
         x += half & -<Py_ssize_t>(front.by_x[x + half - 1].x < p.x)
         z += half & -<Py_ssize_t>(front.by_z[z + half - 1].z < p.z)
         span -= half
-    x_place[0], z_place[0] = x, z
+    for i in range(span - 1):
+        x_rest += front.by_x[x + i].x < p.x
+        z_rest += front.by_z[z + i].z < p.z
+    x_place[0], z_place[0] = x + x_rest, z + z_rest
 
 
 cdef inline double add_point(Front* front, Step* steps, Row p, const double* ref) noexcept nogil:
@@ -202,7 +206,7 @@ cdef void choose_axes(const Points* P, int* axes) noexcept nogil:
     Sweeping along the last keeps the front short, and with the one before as z little is below p.
     """
     cdef int votes[16]  # by the set of objectives in which the first of a pair is the better
-    cdef Py_ssize_t i, pairs = min(P.n // 2, SAMPLED_PAIRS), step = P.n // (2 * pairs)
+    cdef Py_ssize_t i, pairs = min(P.n // 2, SAMPLED_PAIRS), step = P.n // max(2 * pairs, 1)
     cdef const double* a
     cdef const double* b
     cdef int j, k
@@ -223,7 +227,7 @@ cdef void choose_axes(const Points* P, int* axes) noexcept nogil:
 
 cdef int volume_by_layers(Workspace ws, const Points* P, const double* ref, double patience,
                           double* volume) except -1 nogil:
-    """There must be two points or more, finite and below `ref`.
+    """The points must be finite and below `ref`.
 
     Give up, returning 0, once the front's size times the points to come exceeds `patience`.
     """
