@@ -40,7 +40,7 @@ def test_one_dominated_point_is_found_wherever_it_is(row):
 
 
 def test_a_function_is_applied_to_each_set():
-    x, sets = np.arange(10).reshape(5, 2), list("cacba")
+    x, sets = np.arange(10).reshape(5, 2), [3, 1, 3, 2, 1]
     assert_array_equal(moocore.apply_within_sets(x, sets, np.negative), -x)
     assert moocore.apply_within_sets(x, sets, np.argmax, axis=1).tolist() == [1] * 5
     assert moocore.apply_within_sets(x, sets, lambda A: A[:, 0] - A.min()).tolist() == [
