@@ -78,6 +78,12 @@ def test_the_samples_are_those_of_numpys_twister(seed):
     twister = Twister(seed)
     drawn = np.vstack([twister.pairs(count) for count in (1, 0, 155, 700)])
     assert (drawn == np.random.RandomState(seed).random_sample((856, 2))).all()
+    bits = np.random.MT19937()
+    np.random.RandomState(bits).seed(seed)
+    ours, theirs = (
+        np.random.Generator(each).standard_normal(9000) for each in (Twister(seed), bits)
+    )
+    assert (ours == theirs).all()
 
 
 ONE = [(1, 1)]

@@ -178,7 +178,5 @@ def _covered_near_edges(mean: float, steps: np.ndarray, seed: int, count: int) -
 def _covered_about(goal: np.ndarray, steps: np.ndarray, seed: int, count: int) -> int:
     """The samples lie on a line, which is covered from one place on. Each uses one of a pair."""
     entry = (steps - goal).max(axis=1).min(initial=np.inf) / GOAL_SPREAD
-    bits = np.random.MT19937(0)
-    np.random.RandomState(bits).seed(seed)
-    draw = np.random.Generator(bits).standard_normal
+    draw = np.random.Generator(Twister(seed)).standard_normal  # type: ignore[arg-type]
     return sum(int(np.count_nonzero(draw(2 * size)[::2] >= entry)) for size in _batch_sizes(count))
