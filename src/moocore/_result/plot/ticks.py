@@ -15,7 +15,7 @@ class InFull(ScalarFormatter):
     """
 
     def __call__(self, x: float, pos: int | None = None) -> str:
-        ticks = np.append(self.axis.get_majorticklocs(), x)  # type: ignore[union-attr]
+        ticks = np.append(self.axis.get_majorticklocs(), x)  # type: ignore[union-attr, unused-ignore]
         ticks[abs(ticks) < _ROUNDING * np.ptp(ticks)] = 0
         return self.fix_minus(written(ticks)[-1])
 
