@@ -55,6 +55,13 @@ def test_a_run_of_nothing_but_nan_still_counts():
     assert moocore.eafdiff(x, y)[:, 2].tolist() == [1, 1, 2, 1]
 
 
+@pytest.mark.parametrize("m", [2, 3])
+def test_no_surface_needs_more_runs_than_have_points(m):
+    F = np.vstack([np.ones(m), np.full((4, m), nan)])
+    assert moocore.eaf(F, range(5)).tolist() == [[1] * m + [20]]
+    assert len(moocore.eaf(F, range(5), percentiles=[60, 100])) == 0
+
+
 def test_preferences_leave_the_row_out():
     F = [(1, 1), (nan, 0)]
     assert moocore.r2_exact(F, 0) == 0.75

@@ -156,13 +156,12 @@ cdef inline int offer(Workspace ws, Staircase* C, Log* log, Py_ssize_t same_z, P
 
 cdef int add_surface(Workspace ws, const Space* V, Log* log, Py_ssize_t start, Staircase* lower,
                      Staircase* upper) except -1 nogil:
-    """Append the surface after the one logged from `start`. With none there, it is the first."""
+    """Append the surface after the one logged from `start`."""
     cdef Py_ssize_t i, step, walked, stop = log.size, same_z = log.size
     cdef const Place* patch
     cdef Corner corner
     cdef Place p
     cdef int32_t x
-    lower.y[0] = 0 if start == stop else INT32_MAX  # no set at all attains the whole plane
     for i in range(V.n):
         if i and V.points[3 * i + 2] != V.points[3 * i - 1]:
             same_z = log.size
@@ -202,6 +201,7 @@ cdef Py_ssize_t* log_surfaces(Workspace ws, Sets* S, const Py_ssize_t* ranks, Py
     log[0] = Log(<Corner*>ws.take(4 * V.n + 1, sizeof(Corner)), 0, 4 * V.n + 1)
     for rank in range(ranks[count - 1] + 1 if count else 0):
         stop = log.size
+        lower.y[0] = INT32_MAX if rank else 0  # before the first surface lies the whole plane
         add_surface(ws, V, log, start, &lower, &upper)
         if wanted:
             start = stop
