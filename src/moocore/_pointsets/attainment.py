@@ -113,7 +113,7 @@ def attaining(F: np.ndarray, sets: Sets, name: str = "points") -> tuple[np.ndarr
     if not has_nan(F):
         return F, sets
     known = known_rows(F, "such rows attain nothing", name)
-    return F[known], Sets(sets.of_row[known], sets.size)
+    return F[known], sets.among(known)
 
 
 def rank_of(percentile: float, n_sets: int) -> int:

@@ -80,7 +80,7 @@ def _distances(F: np.ndarray, R: np.ndarray, cost: str) -> np.ndarray:
 
 
 def _mean_distance(F: np.ndarray, R: np.ndarray, cost: str) -> float:
-    return float(_distances(F, R, cost).sum()) / len(R)
+    return _power_mean(_distances(F, R, cost), 1)
 
 
 def _hausdorff(F: np.ndarray, R: np.ndarray, p: float) -> float:

@@ -20,6 +20,10 @@ class Sets(NamedTuple):
     of_row: np.ndarray  # numbered from 0
     size: int
 
+    def among(self, rows: np.ndarray) -> "Sets":
+        """The same sets, some of which may now be empty."""
+        return Sets(self.of_row[rows], self.size)
+
     def spans(self) -> tuple[np.ndarray, list[slice]]:
         """The rows, set by set and otherwise in order, and where each set lies among them."""
         ends = np.cumsum(np.bincount(self.of_row, minlength=self.size)).tolist()
@@ -130,7 +134,5 @@ def _nondominated_within(F: np.ndarray, sets: Sets, keep_weakly: bool) -> np.nda
         return nondominated_within(F, *sets, keep_weakly, thread_count())
     except NaNRow:
         mask = known_rows(F, NEVER_MARKED)
-    mask[mask] = _nondominated_within(
-        F[mask], read_sets(sets.of_row[mask], mask.sum()), keep_weakly
-    )
+    mask[mask] = nondominated_within(F[mask], *sets.among(mask), keep_weakly, thread_count())
     return mask

@@ -54,8 +54,8 @@ def generate_ndset(
 ) -> np.ndarray:
     """`n` random points in the unit cube of `d` objectives, none of which dominates another.
 
-    `method` is a key of `SHAPES`. With `integer` the points are scaled by the least power of two,
-    from 64, at which they can be rounded down and stay nondominated.
+    `method` names the shape, such as "simplex" or "sphere". With `integer` the points are scaled by
+    the least power of two, from 64, at which they can be rounded down and stay nondominated.
     """
     n, d = as_count(n, "n"), as_count(d, "d")
     if d < 2:

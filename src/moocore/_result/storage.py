@@ -2,12 +2,12 @@
 
 import math
 import os
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from .._arrays.caller import warn_caller
 from .archive import Archive, Header
 from .files import replacing
 
@@ -55,8 +55,7 @@ def write_fields(fields: Mapping[str, Any], path: FilePath) -> None:
     try:
         _check_layout({name: Header(array.shape, array.dtype) for name, array in arrays.items()})
     except ValueError as error:
-        message = f"moocore.load will refuse {path}, though numpy.load opens it: {error}"
-        warnings.warn(message, stacklevel=3)
+        warn_caller(f"moocore.load will refuse {path}, though numpy.load opens it: {error}")
 
 
 def _arrays_of(fields: Mapping[str, Any]) -> dict[str, Any]:

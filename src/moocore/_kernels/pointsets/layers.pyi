@@ -1,1 +1,1 @@
-# Only other kernels call this module: see boxes.pxd.
+# Only other kernels call this module: see layers.pxd.
