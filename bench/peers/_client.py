@@ -36,7 +36,7 @@ class Peers:
     """
 
     def __init__(self, cache=None):
-        self.cache = Path(cache or os.environ.get("MOOCORE_BENCH_CACHE") or _ROOT / "out" / "peers")
+        self.cache = Path(cache or cache_folder())
         self._process = None
 
     def run(self, peer, name, seed=0, *, per_point=False):
@@ -48,7 +48,7 @@ class Peers:
             raise ValueError(f"unknown peer {peer!r}; choose from {PEERS}")
         problem = problems.problem(name)
         if self._process is None:
-            self._process = _start_worker()
+            self._process = start_worker("bench.peers._worker")
         job = json.dumps([peer, name, int(seed), per_point])
         print(job, file=self._process.stdin, flush=True)
         line = self._process.stdout.readline()
@@ -95,7 +95,12 @@ class Peers:
         self.close()
 
 
-def _start_worker():
+def cache_folder():
+    return Path(os.environ.get("MOOCORE_BENCH_CACHE") or _ROOT / "out" / "peers")
+
+
+def start_worker(module, **variables):
+    """Run a module in the peers' interpreter, with pipes and further environment variables."""
     python = os.environ.get("MOOCORE_PEER_PYTHON", str(_ROOT / ".venv-peers" / "bin" / "python"))
     found = shutil.which(python)
     if found is None:
@@ -104,10 +109,10 @@ def _start_worker():
             "SciPy, and point MOOCORE_PEER_PYTHON at its python."
         )
     return subprocess.Popen(
-        [os.path.abspath(found), "-m", "bench.peers._worker"],
+        [os.path.abspath(found), "-m", module],
         cwd=_ROOT,
         # Our package must stay off the path: pymoo imports another of the same name.
-        env={key: value for key, value in os.environ.items() if key != "PYTHONPATH"},
+        env={key: value for key, value in os.environ.items() if key != "PYTHONPATH"} | variables,
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,

@@ -27,16 +27,16 @@ class _ForPymoo(Problem):
 
 
 @cache
-def _directions(n_obj):
-    return get_reference_directions("energy", n_obj, N_POINTS, seed=1)
+def _directions(n_obj, count):
+    return get_reference_directions("energy", n_obj, count, seed=1)
 
 
-def pymoo(scaled, seed, budget=BUDGET):
+def pymoo(scaled, seed, budget=BUDGET, population=N_POINTS):
     """NSGA-II, or NSGA-III beyond three objectives, with pymoo's default operators."""
     if scaled.n_obj <= 3:
-        algorithm = NSGA2(pop_size=N_POINTS)
+        algorithm = NSGA2(pop_size=population)
     else:
-        algorithm = NSGA3(_directions(scaled.n_obj), pop_size=N_POINTS)
+        algorithm = NSGA3(_directions(scaled.n_obj, population), pop_size=population)
     result = minimize(_ForPymoo(scaled), algorithm, ("n_eval", budget), seed=seed)
     return result.pop.get("X")
 

@@ -49,10 +49,14 @@ class ScaledProblem:
     def _call(self, function, X):
         return np.array([function(x) for x in X]) if self.per_point else function(X)
 
-    def _values(self, U):
-        X = self.points(U)
+    def observe(self, X):
+        """Objectives and constraints in the problem's own units."""
         F = self._call(self.problem.fun, X)
         C = self._call(self.problem.constraints[0]["fun"], X) if self.n_constraints else F[:, :0]
+        return F, C
+
+    def _values(self, U):
+        F, C = self.observe(self.points(U))
         if self.objective_scale is None:
             self.objective_scale = _typical_size(F - np.median(F, axis=0))
             self.constraint_scale = _typical_size(C)

@@ -1,7 +1,7 @@
 """Rates fitted through an ODE solver, whose adaptive steps make the misfits slightly noisy."""
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.integrate import odeint, solve_ivp
 
 from ._workload import Workload
 
@@ -32,6 +32,16 @@ class Experiments:
 
     def exact(self, x):
         return self.misfits(x, TIGHT)
+
+    def quick(self, x):
+        """`exact` to five digits, with the solver's loop in compiled code."""
+        rates, times = (10.0**x if self.log else x).tolist(), np.r_[0, _TIMES]
+
+        def changes(amounts, time):
+            return _changes(time, amounts.tolist(), rates)
+
+        simulated = [odeint(changes, start, times, rtol=1e-7, atol=1e-9)[1:].T for start in _STARTS]
+        return ((np.array(simulated) - self.measured) ** 2).sum(axis=(1, 2))
 
 
 def kinetics(seed=0, log=False, **settings):
