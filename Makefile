@@ -16,7 +16,7 @@ unexport PYTHONPATH
 # Compiling modules on first use is far quicker than compiling all that pip installs.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint bench bench-dear clean
 .NOTPARALLEL:
 
 demo: $(VENV)/.with-plot
@@ -40,6 +40,11 @@ bench: $(VENV)/.with-bench $(filter $(PEERS)/bin/python,$(MOOCORE_PEER_PYTHON))
 	$(BIN)/python -m bench.workers
 	$(BIN)/python -c 'from bench.methods.ndsd import speed; speed()'
 	$(BIN)/python -m bench.large --all
+
+# Apart from the rest, because it needs torch, and filling its cache takes most of an hour.
+bench-dear: export MOOCORE_PEER_PYTHON := $(MOOCORE_PEER_PYTHON)
+bench-dear: $(VENV)/.with-bench $(if $(filter $(PEERS)/bin/python,$(MOOCORE_PEER_PYTHON)),$(PEERS)/.with-optuna)
+	$(BIN)/python -m bench.dear $(ARGS)
 
 clean:
 	rm -rf $(VENV) $(PEERS) build dist wheelhouse src/*.egg-info
@@ -74,3 +79,8 @@ $(PEERS)/bin/python:
 	$(PYTHON) -m venv $(PEERS)
 	$@ -m pip --disable-pip-version-check --quiet install \
 	    "pymoo>=0.6.2" pygmo "moocore<1" scipy pytest-benchmark || { rm -rf $(PEERS); exit 1; }
+
+# Without greenlet, the Gaussian-process sampler takes a slower path.
+$(PEERS)/.with-optuna: $(PEERS)/bin/python
+	$< -m pip --disable-pip-version-check --quiet install "optuna>=5.1" torch greenlet daqp
+	@touch $@

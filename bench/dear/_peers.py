@@ -49,6 +49,16 @@ def fill(jobs):
     make({job: job.path for job in jobs if not job.path.exists()})
 
 
+def remake_gp(names, seeds):
+    """Replace the sampler's stored runs, and drop those of the problems' earlier forms."""
+    jobs = [Job("gp", name, seed) for seed in seeds for name in names]
+    make({job: job.path for job in jobs})
+    for name in names:
+        for path in STORED.glob(f"{name}-{'[0-9a-f]' * 8}-*.npz"):
+            if case(name).fingerprint not in path.name:
+                path.unlink()
+
+
 def read(path):
     """`X`, true `F` and evaluation number `when` of feasible points, and the peer's `seconds`."""
     with np.load(path) as saved:
