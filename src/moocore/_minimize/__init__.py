@@ -1,30 +1,16 @@
 """The entry point: set a run up, drive it, judge it and report it."""
 
-import logging
 import os
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._evaluation.evaluator import Evaluator
-from .._evaluation.history import History
-from .._evaluation.variables import Variables
-from .._methods import find_method
-from .._problem.arguments import check_count, check_positive, make_generator, split_options
+from .._problem.arguments import check_positive, make_generator
 from .._problem.merging import merge_problem
-from .._problem.reading import read_problem
 from .._result import Result
-from .._search.method import Method
-from .._search.options import read_options
-from .._search.run import Run
-from .driving import drive
-from .memory import check_fits
 from .pipeline import Pipeline
-
-_log = logging.getLogger("moocore")
-_log.addHandler(logging.NullHandler())
+from .plan import Plan
 
 
 def minimize(
@@ -102,42 +88,13 @@ def minimize(
         objective_limits=objective_limits,
         vectorized=vectorized,
     )
-    chosen = find_method(method)
-    options, skip_errors = split_options(options)
-    settings = read_options(chosen.options, options, chosen.name)
-    chosen = chosen.variant(settings)
-    n_points = check_count(n_points, "n_points")
-    tol = None if tol is None else check_positive(tol, "tol")
-    max_evals = None if max_evals is None else check_count(max_evals, "max_evals")
+    plan = Plan.from_arguments(method, options, n_points, tol, max_evals)
     max_time = None if max_time is None else check_positive(max_time, "max_time")
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be callable, not {callback!r}")
     pipeline, rng = Pipeline.from_arguments(workers, journal, progress), make_generator(seed)
     problem = pipeline.as_recorded(problem)
-    model, variables = read_problem(
-        problem, exact_starts=chosen.exact_starts, skip_errors=skip_errors
-    )
-    population = _population(variables, chosen, n_points)
-    check_size = partial(check_fits, population, variables.n, chosen.copies)
-    check_size(1, 0, 0)
-    _log.info("solving for %d variables with %s", model.n, chosen.name)
-    with pipeline.open(model, variables, rng, seed is not None, max_evals) as (dispatch, rng):
-        evaluator = Evaluator(
-            model,
-            variables,
-            History(n_points),
-            max_evals=max_evals,
-            max_time=max_time,
-            dispatch=dispatch,
-            check_size=check_size,
-        )
-        result = drive(Run(evaluator, rng, n_points, tol), problem, chosen, settings, callback)
-    _log.info("%s after %d evaluations. %s", result.status, result.nfev, result.message)
-    return result
-
-
-def _population(variables: Variables, method: Method, n_points: int) -> int:
-    """The fewest points that the method will move at once."""
-    if variables.starts is not None and variables.starts_are_rows and method.exact_starts:
-        return len(variables.starts)
-    return n_points
+    model, variables = plan.read(problem)
+    with pipeline.open(model, variables, rng, seed is not None, plan.max_evals) as (dispatch, rng):
+        run = plan.new_run(model, variables, dispatch, rng, max_time)
+        return plan.solve(run, problem, callback)

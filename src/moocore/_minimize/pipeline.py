@@ -3,7 +3,6 @@
 Each layer is imported only when it is asked for, and a plain run has none.
 """
 
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -19,6 +18,7 @@ from .._evaluation.model import Model
 from .._evaluation.serial import Runner, Serial
 from .._evaluation.variables import Variables
 from .._problem import Problem, pymoo
+from .._problem.arguments import check_journal
 
 
 @dataclass(frozen=True)
@@ -29,11 +29,9 @@ class Pipeline:
 
     @classmethod
     def from_arguments(cls, workers: Any, journal: Any, progress: Any) -> "Pipeline":
-        if not (journal is None or isinstance(journal, str | os.PathLike)):
-            raise TypeError(f"journal must be a path, not {journal!r}")
+        path = check_journal(journal)
         if not isinstance(progress, bool | np.bool_):
             raise TypeError(f"progress must be True or False, not {progress!r}")
-        path = None if journal is None else os.fspath(journal)
         return cls(_read_workers(workers), path, bool(progress))
 
     def as_recorded(self, problem: Problem) -> Problem:

@@ -1,6 +1,7 @@
-"""Checks on the arguments that say how to run: counts, tolerances, the seed and `on_error`."""
+"""Checks on the arguments that say how to run: counts, tolerances, the seed and the like."""
 
 import math
+import os
 from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any
@@ -34,6 +35,12 @@ def check_positive(value: Any, name: str) -> float:
     if math.isnan(value) or value <= 0:
         raise ValueError(f"{name} must be positive, not {value!r}")
     return float(value)
+
+
+def check_journal(journal: Any) -> str | None:
+    if not (journal is None or isinstance(journal, str | os.PathLike)):
+        raise TypeError(f"journal must be a path, not {journal!r}")
+    return None if journal is None else os.fspath(journal)
 
 
 def make_generator(seed: Any) -> np.random.Generator:
