@@ -21,6 +21,7 @@ __version__ = "1.0.0"
 
 __all__ = [
     "Hypervolume",
+    "Optimizer",
     "Problem",
     "RelativeHypervolume",
     "Result",
@@ -64,6 +65,7 @@ __all__ = [
 
 # The rest loads on first use: many programs want only the commonest point-set functions.
 _HOMES = {
+    "Optimizer": "._minimize.optimizer",
     "Problem": "._problem",
     "Result": "._result",
     "check_jacobian": "._minimize.jacobian_check",
@@ -96,6 +98,7 @@ if _typing.TYPE_CHECKING:
     from ._journal.reading import read_journal
     from ._minimize import minimize
     from ._minimize.jacobian_check import check_jacobian
+    from ._minimize.optimizer import Optimizer
     from ._pointsets.attainment import eaf, eafdiff, largest_eafdiff
     from ._pointsets.preferences import r2_exact, total_whv_rect, whv_hype, whv_rect
     from ._pointsets.sets import (

@@ -70,6 +70,10 @@ class JournalFile:
             self._write(0, start)
             self._sync()
 
+    def flush(self) -> None:
+        with self._writing():
+            self._sync()
+
     def close(self) -> None:
         with self._file:
             with suppress(OSError):

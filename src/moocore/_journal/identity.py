@@ -70,6 +70,15 @@ def spot_check(task: Task, shapes: Any, blocks: list[Block], run: Runner, path: 
         _refuse(path, f"at x = {x} it holds {recorded}, but the functions now give {fresh}")
 
 
+def spot_check_others(task: Task, shapes: Any, blocks: list[Block], run: Runner, path: str) -> None:
+    """As `spot_check`, for the constraints that were called together with `fun`."""
+    if len(task.calls) > 1 and shapes is not None:
+        start = sum(map(math.prod, shapes[0]))
+        blocks = [Block(block.task, block.X, block.rows[:, start:]) for block in blocks]
+        others = Task(task.calls[1:], task.vectorized, task.skip_errors)
+        spot_check(others, shapes[1:], blocks, run, path)
+
+
 def _agree(task: Task, sample: list[Floats], fresh: list[Floats]) -> bool:
     """Whether the first fresh row is the last of the sample, within the fresh ones' scatter."""
     rows = [*sample, *fresh]

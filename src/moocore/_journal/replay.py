@@ -25,7 +25,7 @@ from .._evaluation.variables import Variables
 from .file import JournalFile
 from .fingerprint import UNKNOWN
 from .generators import restore_generator
-from .identity import check_description, describe, fingerprint_of, spot_check
+from .identity import check_description, describe, fingerprint_of, spot_check, spot_check_others
 from .notes import Entry, sizes
 from .reading import is_wanted, refusal
 from .records import PACKED_START, START, Block, Contents, encode_block, encode_note, read_contents
@@ -35,10 +35,12 @@ _TRUSTED_OBJECTIVES = 100
 
 
 @contextmanager
-def open_journal(path: str, model: Model, variables: Variables, run: Runner) -> Iterator["Journal"]:
+def open_journal(
+    path: str, model: Model, variables: Variables, run: Runner, *, has_fun: bool = True
+) -> Iterator["Journal"]:
     file = JournalFile(path)
     try:
-        journal = Journal(file, model, variables, run)
+        journal = Journal(file, model, variables, run, has_fun)
         try:
             yield journal
             journal.warn_if_unreadable()
@@ -59,18 +61,22 @@ def holds_unpaired_values(path: str) -> bool:
 
 
 class Journal:
-    """Nothing is written until the file has been accepted as this problem's."""
+    """Nothing is written until the file has been accepted as this problem's.
 
-    def __init__(self, file: JournalFile, model: Model, variables: Variables, run: Runner):
-        self._file, self._model, self._run = file, model, run
+    Unless the run `has_fun` to call, the recorded values of `fun` are taken on trust.
+    """
+
+    def __init__(
+        self, file: JournalFile, model: Model, variables: Variables, run: Runner, has_fun: bool
+    ):
+        self._file, self._model, self._run, self._has_fun = file, model, run, has_fun
         description, prints = describe(model, variables), fingerprint_of(model)
         contents = file.lock_and_read()
         if contents.blocks:
             check_description(contents.notes["problem"], description, file.path)
             file.continue_from(contents.end)
         else:
-            contents = Contents()
-            file.append(START + encode_note(problem=description))
+            contents = _begin(file, contents, description)
         self._notes = contents.notes
         self._tasks = {task["name"]: task for task in contents.tasks.values()}
         if len(self._tasks) < len(contents.tasks):
@@ -107,11 +113,11 @@ class Journal:
             return self._run(task, X, deadline, finished)
 
         def record(task: Task, points: np.ndarray, rows: Floats) -> None:
-            self._record(task, points, rows)
+            self.record(task, points, rows)
             if finished is not None:
                 finished(task, points, rows)
 
-        found = self._look_up(task, X)
+        found = self.look_up(task, X)
         missing = np.array([i for i in range(len(X)) if i not in found], np.intp)
         outcome = Outcome(np.empty((0, task.width)), 0)
         if len(missing):
@@ -121,9 +127,39 @@ class Journal:
         done = len(outcome.rows)
         count = int(missing[done]) if done < len(missing) else len(X)
         found.update(zip(missing.tolist(), outcome.rows, strict=False))
-        outcome.rows = _table(task, [found[i] for i in range(count)])
+        outcome.rows = table_of(task, [found[i] for i in range(count)])
         outcome.begun += count - done
         return outcome
+
+    def look_up(self, task: Task, X: np.ndarray) -> dict[int, Floats]:
+        """The recorded rows by their places in X. Each is given out once."""
+        entry = self._recorded(task)
+        waiting = self._waiting.get(entry["number"]) if entry else None
+        if entry is None or not waiting:
+            return {}
+        found = {i: rows.pop() for i, x in enumerate(X) if (rows := waiting.get(x.tobytes()))}
+        if task.packed:
+            return found
+        if (shapes := _shapes(entry)) and any(row.size for row in found.values()):
+            task.agree_on_shapes(shapes)
+        return found
+
+    def record(self, task: Task, X: np.ndarray, rows: Floats) -> None:
+        entry = self._packed_entry(task) if isinstance(task, PackedTask) else self._entry(task)
+        shaped = task.packed or (task.shapes is not None and rows.shape[1] == task.width)
+        block = Block(entry["number"], X, rows if shaped else rows[:, :0])
+        self._file.append(encode_block(block))
+        self._count(block)
+        if not self._has_run:
+            self._has_run = True
+            self.forget_state()
+
+    def flush(self) -> None:
+        self._file.flush()
+
+    def shapes(self, task: Task) -> Shapes | None:
+        entry = self._recorded(task)
+        return _shapes(entry) if entry else None
 
     def forget_state(self) -> None:
         """What the functions change by running, such as a tally, is no part of the problem."""
@@ -157,8 +193,9 @@ class Journal:
         for task in self._tasks_to_check():
             if entry := self._recorded(task):
                 blocks = [block for block in contents.blocks if block.task == entry["number"]]
+                check = spot_check if self._has_fun or not task.calls_fun else spot_check_others
                 # A copy, or the check would teach the run its shapes early and change its path.
-                spot_check(task.blank(), _shapes(entry), blocks, self._run, self._file.path)
+                check(task.blank(), _shapes(entry), blocks, self._run, self._file.path)
 
     def _tasks_to_check(self) -> Iterator[Task]:
         model = self._model
@@ -168,28 +205,6 @@ class Journal:
             build = [separate_jacobians] * bool(model.differentiated)
             for task in build + [paired_jacobians] * model.paired:
                 yield task(model, lambda call, part: math.prod(shapes[call][part]))
-
-    def _look_up(self, task: Task, X: np.ndarray) -> dict[int, Floats]:
-        entry = self._recorded(task)
-        waiting = self._waiting.get(entry["number"]) if entry else None
-        if entry is None or not waiting:
-            return {}
-        found = {i: rows.pop() for i, x in enumerate(X) if (rows := waiting.get(x.tobytes()))}
-        if task.packed:
-            return found
-        if (shapes := _shapes(entry)) and any(row.size for row in found.values()):
-            task.agree_on_shapes(shapes)
-        return found
-
-    def _record(self, task: Task, X: np.ndarray, rows: Floats) -> None:
-        entry = self._packed_entry(task) if isinstance(task, PackedTask) else self._entry(task)
-        shaped = task.packed or (task.shapes is not None and rows.shape[1] == task.width)
-        block = Block(entry["number"], X, rows if shaped else rows[:, :0])
-        self._file.append(encode_block(block))
-        self._count(block)
-        if not self._has_run:
-            self._has_run = True
-            self.forget_state()
 
     def _entry(self, task: Task) -> Entry:
         entry = self._tasks.get(task.name)
@@ -221,6 +236,18 @@ class Journal:
             self._notes[key] = value
 
 
+def _begin(file: JournalFile, contents: Contents, description: dict[str, Any]) -> Contents:
+    """Start afresh, but keep this problem's generator: points that it drew may be out as jobs."""
+    notes = {"problem": description}
+    if contents.notes.get("problem") == description and "generator" in contents.notes:
+        if not contents.tasks:
+            file.continue_from(contents.end)
+            return contents
+        notes["generator"] = contents.notes["generator"]
+    file.append(START + b"".join(encode_note(**{key: value}) for key, value in notes.items()))
+    return Contents(notes)
+
+
 def _has_layout(entry: Entry, task: Task) -> bool:
     if [*map(tuple, entry["keys"])] != [call.keys for call in task.calls]:
         return False
@@ -248,7 +275,7 @@ def _carries_every_jacobian(entry: Entry | None) -> bool:
     return shapes is not None and any(map(math.prod, shapes[0][4:]))
 
 
-def _table(task: Task, rows: list[Floats]) -> Floats:
+def table_of(task: Task, rows: list[Floats]) -> Floats:
     """A failure that was recorded before the shapes were known has no columns."""
     if task.packed:
         return padded(rows).copy()  # what was read from the file is read-only

@@ -38,7 +38,7 @@ def order_variables(
         order = names or sides.labels
         places = _places(order, sides.labels, "bounds", binding)
         sides = Sides(sides.lb[places], sides.ub[places])
-    starts = None if x0 is None else _order_starts(x0, order, binding)
+    starts = None if x0 is None else order_points(x0, order, binding, "x0")
     if binding and names and starts is not None and starts.size:
         count = np.atleast_1d(starts).shape[-1]
         if count != len(names):
@@ -58,27 +58,31 @@ def order_maximize(maximize: Any, names: Names | None) -> Any:
     return np.asarray(flags)[_places(names or labels, labels, "maximize", binding)].tolist()
 
 
-def _order_starts(x0: Any, names: Names | None, binding: bool) -> Floats:
-    if isinstance(x0, list | tuple) and any(isinstance(r, Mapping) or is_series(r) for r in x0):
-        return as_floats([_order_starts(row, names, binding) for row in x0], "x0")
-    points = pymoo.points_of(x0)
-    if points is not x0:  # a result's names may be the default ones, so they never bind
-        labels, binding = getattr(x0, "variable_names", None), False
+def order_points(given: Any, names: Names | None, binding: bool, argument: str) -> Floats:
+    if isinstance(given, list | tuple) and any(
+        isinstance(r, Mapping) or is_series(r) for r in given
+    ):
+        return as_floats([order_points(row, names, binding, argument) for row in given], argument)
+    points = pymoo.points_of(given)
+    if points is not given:  # a result's names may be the default ones, so they never bind
+        labels, binding = getattr(given, "variable_names", None), False
     else:
-        points, labels = split_names(x0)
-    if isinstance(x0, Mapping):
-        points, binding = as_floats(points, "x0"), True
-        if points.size != len(x0):
-            raise ValueError("x0 must hold one number for each name; list dicts for more starts")
+        points, labels = split_names(given)
+    if isinstance(given, Mapping):
+        points, binding = as_floats(points, argument), True
+        if points.size != len(given):
+            raise ValueError(
+                f"{argument} must hold one number for each name; list dicts for more starts"
+            )
         points = points.ravel()
     if names is None or labels is None:
-        return as_floats(points, "x0")
+        return as_floats(points, argument)
     if is_frame(points) or is_series(points):
         # Other columns, as in `Result.to_dataframe`, need not even be numbers.
         found = find_names(names, labels)
         if found is not None:
-            return as_floats(points.take(found, axis=points.ndim - 1), "x0")
-    return as_floats(points, "x0")[..., _places(names, labels, "x0", binding)]
+            return as_floats(points.take(found, axis=points.ndim - 1), argument)
+    return as_floats(points, argument)[..., _places(names, labels, argument, binding)]
 
 
 def _places(names: Names, labels: Names, argument: str, binding: bool) -> list[int] | slice:

@@ -12,7 +12,7 @@ from .by_name import order_maximize, order_variables, own_names
 from .constraints import listed
 
 
-def merge_problem(fun: Any, **given: Any) -> Problem:
+def merge_problem(fun: Any, /, **given: Any) -> Problem:
     """One problem from `fun`, which may be a problem itself, and the arguments beside it."""
     given["constraints"] = listed(given["constraints"])
     if isinstance(fun, Problem):
