@@ -13,6 +13,7 @@ from two_bowls import Spy, assert_identical, bowls, bowls_jacobian, every_method
 import moocore
 from moocore._methods import NAMES, find_method
 
+DEAR = "surrogate", "auto"  # these may fit models each round, which is slow to replay
 VARIANTS = [(name, None) for name in NAMES]
 VARIANTS += [
     (name, {"variant": "paper", "max_iter": 3}) for name in NAMES if find_method(name).printed
@@ -52,7 +53,7 @@ def assert_same_every_way(tmp_path, fun=bowls, x0=None, **arguments):
 
 @pytest.mark.parametrize(("method", "options"), VARIANTS, ids=str)
 def test_every_method_to_the_end_of_a_budget(method, options, tmp_path):
-    budget = 24 if method == "surrogate" else 70
+    budget = 20 if method in DEAR else 70
     assert_same_every_way(tmp_path, method=method, options=options, max_evals=budget)
 
 
@@ -70,15 +71,15 @@ def test_every_method_to_its_own_end(method, options):
 
 @every_method
 def test_the_points_asked_for_are_those_that_minimize_evaluates(method):
-    arguments = {"method": method, "max_evals": 24 if method == "surrogate" else 300}
+    arguments = {"method": method, "max_evals": 20 if method in DEAR else 300}
     called, asked = Spy(), Spy()
     expected(called, **arguments)
     finish(optimizer(**arguments), asked)
     np.testing.assert_array_equal(asked.X, called.X)
 
 
-def test_the_default_method_with_a_tiny_budget():
-    assert_identical(finish_shuffled(optimizer(max_evals=20)), expected(max_evals=20))
+def test_the_default_method_restarted_to_its_own_end(tmp_path):
+    assert assert_same_every_way(tmp_path, max_evals=None).success
 
 
 FORMS = {
@@ -120,17 +121,43 @@ def test_every_form_of_problem(form, tmp_path):
         assert_identical(result, expected(fun, **arguments | {"max_evals": None}))
 
 
+CHAIN = sparse.csr_array(np.eye(79, 80) - np.eye(79, 80, 1))
+LARGE = {"bounds": [(-2, 2)] * 80, "jac": True, "max_evals": 40, "n_points": 3}
+
+
+def chained(X, extra=0):
+    values = {"F": bowls(X), "G": X[:, :-1] - X[:, 1:] - 0.1}
+    return values, {"F": bowls_jacobian(X), "G": [CHAIN] * (len(X) + extra)}
+
+
 def test_large_sparse_jacobians_that_come_with_the_values(tmp_path):
-    n = 80
-    chain = sparse.csr_array(np.eye(n - 1, n) - np.eye(n - 1, n, 1))
-
-    def fun(X):
-        values = {"F": bowls(X), "G": X[:, :-1] - X[:, 1:] - 0.1}
-        return values, {"F": bowls_jacobian(X), "G": [chain] * len(X)}
-
-    arguments = {"bounds": [(-2, 2)] * n, "jac": True, "max_evals": 40, "n_points": 3}
-    assert_same_every_way(tmp_path, fun, **arguments)
+    assert_same_every_way(tmp_path, chained, **LARGE)
     assert b"packed" in (tmp_path / "run.journal").read_bytes()
+
+
+def test_sparse_jacobians_are_counted():
+    asker = optimizer(**LARGE)
+    with pytest.raises(ValueError, match="2 Jacobians for 1 points"):
+        finish(asker, lambda X: chained(X, extra=1))
+    assert_identical(finish(asker, chained), expected(chained, **LARGE))
+
+
+@pytest.mark.parametrize("stacked", [False, True], ids=["list", "three axes"])
+def test_sparse_jacobians_may_be_told_beside_repetitions(stacked):
+    def fun(X):
+        values, slopes = chained(X)
+        if stacked:
+            try:
+                slopes["G"] = sparse.coo_array(np.array([G.toarray() for G in slopes["G"]]))
+            except (TypeError, ValueError):
+                pytest.skip("this SciPy has no sparse arrays of three axes")
+        return values, slopes
+
+    asker = optimizer(**LARGE)
+    while len(X := asker.ask()):
+        X = np.vstack([X, X[-1:]])
+        asker.tell(X, fun(X))
+    assert_identical(asker.result(), expected(chained, **LARGE))
 
 
 def test_a_problem_supplies_all_but_its_function():

@@ -30,6 +30,8 @@ MISTAKES = {
     "failure after all": (lambda X: (X, np.nan), "told before with other values"),
     "twice in a call": (lambda X: (X[[1, 1]], bowls(X[1:3])), "row 1 .* other values"),
     "too few rows": (lambda X: (X[1:], bowls(X[2:])), "one row per point"),
+    "no values": (lambda X: (X[1:], []), r"shape \(\d+, 0\)"),
+    "no points": (lambda X: ([], bowls(X)), "X has no rows"),
     "transposed": (lambda X: (X[1:], bowls(X[1:]).T), "one row per point"),
     "more objectives": (lambda X: (X[1:], np.c_[bowls(X[1:]), X[1:]]), r"had shape \(\d+, 2\)"),
     "a new key": (lambda X: (X[1:], constrained(X[1:])), r"values\['G'\] has shape"),
@@ -67,6 +69,7 @@ def test_a_refused_call_changes_nothing(mistake, restarted, tmp_path):
     [
         ({"maximize": [False, False]}, lambda X: X[:, :1], "maximize has 2 entries"),
         ({"objective_limits": [9, 9]}, lambda X: X[:, :1], "objective_limits has 2 entries"),
+        ({}, lambda X: [], "no objective values"),
         ({}, bowls_jacobian, "flat list"),
         ({"jac": True}, bowls, "pair"),
         ({"jac": True}, lambda X: (bowls(X), np.ones((len(X), 2, 3))), r"expected \(N, 2, 2\)"),

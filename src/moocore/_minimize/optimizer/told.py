@@ -35,8 +35,8 @@ class Told:
 
     @property
     def blank(self) -> bool:
-        """Whether there is no number at all. Failures may be told in any shape, and fix none."""
-        return not np.isfinite(self.rows).any()
+        """Whether all is NaN or inf. Failures may be told in any shape, and fix none."""
+        return self.rows.shape[1] > 0 and not np.isfinite(self.rows).any()
 
     def check_shapes(self, model: Model, known: Shapes) -> None:
         assert self.shapes is not None
@@ -46,13 +46,16 @@ class Told:
 
     def packed_row(self, task: PackedTask, row: int) -> Floats:
         """The sparse Jacobians of one point."""
-        call = _returning(task.calls[0], (np.empty(0), _of_point(self.values[1], row)))
+        jacobians = _of_point(self.values[1], row, len(self.X))
+        call = _returning(task.calls[0], (np.empty(0), jacobians))
         return _rows(PackedTask([call], task.slots, True, False), self.X[row : row + 1])[0]
 
 
 def read_told(X: Any, values: Any, model: Model, names: Names) -> Told:
     X = order_points(X, names, False, "X")
     if X.shape in ((0,), (0, model.n)):
+        if not model.paired and isinstance(values, np.ndarray | list) and np.size(values):
+            raise ValueError("X has no rows, but values has some; give a point for each")
         return Told(np.empty((0, model.n)), values, np.empty((0, 1)), None)
     if X.ndim != 2 or X.shape[1] != model.n:
         raise ValueError(
@@ -109,10 +112,15 @@ def _is_all_nan(values: Any, count: int) -> bool:
     return False
 
 
-def _of_point(values: Any, row: int) -> Any:
-    """The Jacobians as they would be for a batch of just this point."""
-    if isinstance(values, Mapping):
-        return {key: _of_point(part, row) for key, part in values.items()}
-    if is_sparse(values) and values.shape[0] == 1:
-        return values
-    return None if values is None else values[row : row + 1]
+def _of_point(jacobians: Any, row: int, count: int) -> Any:
+    """One of `count` points' Jacobians, as they would be for a batch of that point alone."""
+    if jacobians is None:
+        return None
+    if isinstance(jacobians, Mapping):
+        return {key: _of_point(part, row, count) for key, part in jacobians.items()}
+    given = jacobians.shape[0] if is_sparse(jacobians) else len(jacobians)
+    if given not in (0, count):
+        raise ValueError(f"values has {given} Jacobians for {count} points; list one for each")
+    if is_sparse(jacobians) and count > 1:
+        return [jacobians.reshape((count, -1)).tocsr()[[row]].reshape((-1, jacobians.shape[-1]))]
+    return jacobians if count == 1 else jacobians[row : row + 1]
