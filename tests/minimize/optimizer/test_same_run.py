@@ -202,9 +202,10 @@ def test_a_noisy_model_gives_a_repeated_point_other_values():
 
 def test_draws_from_the_seed_do_not_change_the_run():
     rng = np.random.default_rng(5)
-    asker = optimizer(seed=rng, method="omffm", max_evals=400)
+    asker = optimizer(seed=rng, max_evals=None)
+    assert rng.random() == np.random.default_rng(5).random()
     result = finish(asker, lambda X: bowls(X) + 0 * rng.random())
-    assert_identical(result, expected(seed=5, method="omffm", max_evals=400))
+    assert_identical(result, expected(seed=5, max_evals=None))
 
 
 def test_a_vectorised_constraint_is_called_as_minimize_calls_it():

@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 import pytest
-from asking import expected, finish, optimizer
+from asking import expected, finish, finish_shuffled, optimizer
 from scipy.optimize import NonlinearConstraint
 from two_bowls import assert_identical, bowls, bowls_jacobian
 
@@ -205,13 +205,10 @@ def test_a_result_does_not_thin_what_the_run_has_seen():
     def line(X):
         return np.c_[X[:, 0], -X[:, 0]]
 
-    x0 = np.random.default_rng(0).uniform(-2, 2, (600, 2))
-    arguments = {"method": "ndsd", "max_evals": 600, "n_points": 20}
-    asker = optimizer(x0, **arguments)
-    while len(X := asker.ask()[:150]):
-        asker.tell(X, line(X))
-        asker.result()
-    assert_identical(asker.result(), expected(line, x0, **arguments))
+    x0 = np.random.default_rng(0).uniform(-2, 2, (400, 2))
+    arguments = {"max_evals": 900, "n_points": 20, **MOSQP}
+    result = finish_shuffled(optimizer(x0, **arguments), line)
+    assert_identical(result, expected(line, x0, **arguments))
 
 
 @pytest.mark.parametrize(
