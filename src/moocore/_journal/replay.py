@@ -131,6 +131,11 @@ class Journal:
         outcome.begun += count - done
         return outcome
 
+    def holds(self, x: Floats) -> bool:
+        """Whether the values at x wait to be given out."""
+        entry = self._tasks.get(self._model.values.name)
+        return entry is not None and bool(self._waiting.get(entry["number"], {}).get(x.tobytes()))
+
     def look_up(self, task: Task, X: np.ndarray) -> dict[int, Floats]:
         """The recorded rows by their places in X. Each is given out once."""
         entry = self._recorded(task)

@@ -13,8 +13,10 @@ _MODULES = {
     "ndsd": "ndsd",
     "dsd": "ndsd",
     "omffm": "omffm",
+    "surrogate": "surrogate",
 }
 NAMES = tuple(_MODULES)
+CONVERGING = tuple(name for name in NAMES if name != "surrogate")  # these can end by themselves
 
 
 def find_method(name: Any) -> Method:

@@ -54,7 +54,8 @@ def minimize(
             or as one triangle. It takes one point, even if `vectorized`. If `fun` returns a
             mapping, `w` is a mapping with its keys, and the sum runs over all of them.
         args: Further arguments for `fun`, `jac` and `hess`.
-        method: "auto", "mosqp", "mosqp-l1", "ndsd", "dsd" or "omffm".
+        method: "auto", "mosqp", "mosqp-l1", "ndsd", "dsd", "omffm", or "surrogate" for dear
+            evaluations, which needs `max_evals`.
         n_points: The most points returned.
         maximize: One bool, or one per objective.
         objective_limits: For each objective, the worst value worth having, or None. All points
@@ -95,6 +96,6 @@ def minimize(
     pipeline, rng = Pipeline.from_arguments(workers, journal, progress), make_generator(seed)
     problem = pipeline.as_recorded(problem)
     model, variables = plan.read(problem)
-    with pipeline.open(model, variables, rng, seed is not None, plan.max_evals) as (dispatch, rng):
-        run = plan.new_run(model, variables, dispatch, rng, max_time)
+    with pipeline.open(model, variables, rng, seed is not None, plan.max_evals) as opened:
+        run = plan.new_run(model, variables, opened.dispatch, opened.rng, max_time, opened.journal)
         return plan.solve(run, problem, callback)

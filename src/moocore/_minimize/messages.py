@@ -33,6 +33,7 @@ _CAUSES = {
 }
 _NO_POINT = "No point gave finite values; check fun, or start from a working x0."
 _NOT_BEGUN = "No worker was ready in that time, so nothing was evaluated."
+_NOTHING_NEW = "No new point could be found within the bounds and the linear constraints."
 _NO_CAUSE = (
     "No kink or noise showed there; the problem may be ill-conditioned or have a jump, so give "
     "exact Jacobians or raise tol."
@@ -87,6 +88,8 @@ def _without_feasible(run: Run, status: str, violation: float) -> list[str]:
 def _doubts(run: Run, stationarity: Floats, names: Sequence[str]) -> list[str]:
     """What keeps a finished run from being called converged."""
     findings, doubts = run.findings, []
+    if findings.modelled:
+        return [_NOTHING_NEW]
     if not run.mostly_converged(stationarity):
         doubts.append("The run finished short of tol.")
     if findings.unproven_ends:
@@ -138,6 +141,8 @@ def _count(run: Run, stationarity: Floats) -> str:
 
 def _remarks(run: Run, names: Sequence[str], returned: int) -> list[str]:
     evaluator, remarks = run.evaluator, []
+    if run.findings.modelled and returned:
+        remarks.append("Models chose where to evaluate, and no gradient was measured.")
     if run.findings.level.any():
         listed = " and ".join(compress(names, run.findings.level))
         remarks.append(

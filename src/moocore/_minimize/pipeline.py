@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,15 @@ from .._evaluation.serial import Runner, Serial
 from .._evaluation.variables import Variables
 from .._problem import Problem, pymoo
 from .._problem.arguments import check_journal
+
+if TYPE_CHECKING:
+    from .._journal.replay import Journal
+
+
+class Opened(NamedTuple):
+    dispatch: Dispatch
+    rng: np.random.Generator
+    journal: "Journal | None" = None
 
 
 @dataclass(frozen=True)
@@ -50,11 +59,11 @@ class Pipeline:
         rng: np.random.Generator,
         seeded: bool,
         max_evals: int | None,
-    ) -> Iterator[tuple[Dispatch, np.random.Generator]]:
-        """Gives the dispatch and the run's generator, which a journal supplies if not `seeded`."""
+    ) -> Iterator[Opened]:
+        """A journal supplies the run's generator if that is not `seeded`."""
         journaled = self.journal is not None
         if self.workers is None and not (journaled or self.progress or model.compiled):
-            yield Task.run, rng
+            yield Opened(Task.run, rng)
             return
         with ExitStack() as stack:
             runner: Runner = Serial(singly=journaled)
@@ -63,6 +72,7 @@ class Pipeline:
 
                 workers = open_workers(self.workers, compiled=model.compiled, singly=journaled)
                 runner = stack.enter_context(workers)
+            journal = None
             if self.journal is not None:
                 from .._journal.replay import open_journal
 
@@ -72,9 +82,9 @@ class Pipeline:
                 from tqdm.auto import tqdm
 
                 bar = stack.enter_context(tqdm(total=max_evals, unit=" evals", miniters=1))
-                yield _with_progress(runner, bar), rng
+                yield Opened(_with_progress(runner, bar), rng, journal)
             else:
-                yield runner, rng
+                yield Opened(runner, rng, journal)
 
 
 def _read_workers(workers: Any) -> Any:

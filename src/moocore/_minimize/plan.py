@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,6 +22,9 @@ from .._search.options import read_options
 from .._search.run import Run
 from .driving import drive
 from .memory import check_fits
+
+if TYPE_CHECKING:
+    from .._journal.replay import Journal
 
 _log = logging.getLogger("moocore")
 _log.addHandler(logging.NullHandler())
@@ -45,6 +48,11 @@ class Plan:
         chosen = find_method(method)
         options, skip_errors = split_options(options)
         settings = read_options(chosen.options, options, chosen.name)
+        if chosen.needs_budget and max_evals is None:
+            raise ValueError(
+                f"method {chosen.name!r} needs max_evals; give the number of evaluations that you "
+                "can afford"
+            )
         return cls(
             chosen.variant(settings),
             settings,
@@ -70,6 +78,7 @@ class Plan:
         dispatch: Dispatch,
         rng: np.random.Generator,
         max_time: float | None = None,
+        journal: "Journal | None" = None,
         kind: type[Evaluator] = Evaluator,
     ) -> Run:
         evaluator = kind(
@@ -81,7 +90,10 @@ class Plan:
             dispatch=dispatch,
             check_size=self._size_check(variables),
         )
-        return Run(evaluator, rng, self.n_points, self.tol)
+        run = Run(evaluator, rng, self.n_points, self.tol)
+        if journal is not None:
+            run.is_recorded = journal.holds
+        return run
 
     def solve(
         self, run: Run, problem: Problem, callback: Callable[[Result], Any] | None = None

@@ -16,6 +16,7 @@ class Method:
     `copies` is about how many arrays the size of its population the method holds at once.
     Unless it `lowers_every_objective`, it may end at points that are only weakly efficient.
     `printed` solves for the variant "paper". A method run `as_printed` has its points left alone.
+    One that `needs_budget` never ends by itself.
     """
 
     name: str
@@ -26,6 +27,7 @@ class Method:
     lowers_every_objective: bool = True
     printed: Callable[[Run, Any], Points | None] | None = None
     as_printed: bool = False
+    needs_budget: bool = False
 
     def variant(self, options: Any) -> "Method":
         if self.printed is None or options.variant != "paper":

@@ -33,6 +33,7 @@ class Run:
     rng: np.random.Generator
     n_points: int
     requested_tol: float | None
+    is_recorded: Callable[[Floats], bool] = lambda x: False  # whether a journal holds fun at x
     after_round: Callable[[], None] | None = None
     nit: int = 0
     local_front: Floats | None = None  # nondominated and minimised

@@ -28,6 +28,14 @@ def latin_hypercube(run: Run, count: int) -> Floats:
     return np.ascontiguousarray(variables.sample_lower + width * unit)
 
 
+def first_sample(
+    run: Run, count: int, draw: Callable[[Run, int], Floats] = latin_hypercube
+) -> Floats:
+    """What `first_points` evaluates beside the starts."""
+    starts = run.evaluator.variables.starts
+    return draw(run, max(count - (0 if starts is None else len(starts)), _LEAST_SAMPLE))
+
+
 def first_points(
     run: Run, count: int, draw: Callable[[Run, int], Floats] = latin_hypercube
 ) -> tuple[Points, Points]:
@@ -39,8 +47,8 @@ def first_points(
     given = evaluator.variables.starts
     if given is None:
         given = np.empty((0, evaluator.variables.n))
-    size = max(count - len(given), _LEAST_SAMPLE)
-    points = evaluator.points(np.concatenate([given, draw(run, size)]))
+    points = evaluator.points(np.concatenate([given, first_sample(run, count, draw)]))
+    size = len(points) - len(given)
     starts, sample = points[: len(given)], points[len(given) :]
     if run.findings.reframed and points.finite.any():
         return starts[starts.finite], sample[sample.finite]

@@ -27,11 +27,12 @@ from ..._evaluation.evaluator import Stop
 from ..._evaluation.points import Points
 from ..._search.local import polished
 from ..._search.method import Method
-from ..._search.options import flag
+from ..._search.options import count, flag
 from ..._search.run import Run
 from ..._search.starts import first_points
 from . import tuning
 from .curves import trace
+from .dear import is_dear, model_first, with_reserve
 from .ends import first_ends, push_ends
 from .evidence import prove_ends, prove_gaps, with_ends
 from .evolution import RESCUE, evolve
@@ -46,9 +47,19 @@ from .surfaces import cover
 @dataclass(frozen=True)
 class Options:
     global_search: bool = flag(True)
+    surrogate: bool = flag(True)
+    batch_size: int | None = count(None)
 
 
 def auto(run: Run, options: Options) -> Points | None:
+    if options.surrogate and run.evaluator.nfev == 0 and is_dear(run):
+        model_first(run, options.batch_size)
+    if run.findings.reserve is None:
+        return descents(run, options)
+    return with_reserve(run, lambda: descents(run, options))
+
+
+def descents(run: Run, options: Options) -> Points | None:
     sample = Points.join(first_points(run, tuning.SAMPLE))
     front = Front(run, sample)
     gaps, explorer = Gaps(front), Explorer(front, sample)

@@ -9,6 +9,15 @@ TINY = 1e-12  # keeps a divisor or a step from being zero
 SLIGHT = 1e-9  # too small to matter beside a range, yet well above rounding
 
 # The whole run
+# Without a Jacobian, a sweep is (variables + 1) (n_points + FOR_ENDS) evaluations.
+FOR_ENDS = 50
+ALONE_EVALS, ALONE_SWEEPS = 2500, (1.0, 3.0)  # from this budget, held within those, no models
+TRUSTED_ROUNDS, TO_CONVERGE = 3, 1.0  # models that kept their word hand over if such sweeps remain
+MODELLED_EVALS, TO_POLISH = 300, 0.4  # any models do after so many evaluations, if these remain
+HANDED_OVER = 20  # points
+MOST_MODELLED = 30  # variables
+
+
 SAMPLE = 32  # enough for first scales and starts, and cheap beside a front of 100 points
 SPARE_AFTER_ENDS = 0.5  # of the budget left, which each descent to the ends must keep back
 SPARE_AFTER_SEARCH = 0.4  # and the outline and search, so that a short budget gives a whole front

@@ -51,7 +51,12 @@ class Exchange:
                 rng = self._journal.generator(rng, seeded)
                 self._journal.flush()
             self._run = plan.new_run(
-                self.model, variables, self._dispatch, rng, kind=PausingEvaluator
+                self.model,
+                variables,
+                self._dispatch,
+                rng,
+                journal=self._journal,
+                kind=PausingEvaluator,
             )
             self._files = stack.pop_all()
 

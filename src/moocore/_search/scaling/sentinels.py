@@ -49,13 +49,19 @@ def find_sentinels_on(run: Run, points: Points) -> None:
 
 
 def acquit_sentinels(run: Run, low: Floats, high: Floats) -> None:
-    """Restart if a supposed sentinel is no worse than a front with these ranges."""
+    """Restart if `release_sentinels` finds any."""
+    if release_sentinels(run, low, high):
+        raise Restart
+
+
+def release_sentinels(run: Run, low: Floats, high: Floats) -> bool:
+    """Take for true values, for good, those that are no worse than a front with these ranges."""
     sentinels = run.evaluator.sentinels
     true = {(k, value) for k, value in sentinels if value <= high[k] + _ABOVE * (high - low)[k]}
     if true:
         run.findings.acquitted |= true
         run.evaluator.set_sentinels(sentinels - true)
-        raise Restart
+    return bool(true)
 
 
 def _stands_apart(level: float, rest: Floats) -> bool:

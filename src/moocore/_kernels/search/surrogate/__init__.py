@@ -1,0 +1,1 @@
+"""The arithmetic of the models of dear functions, and of choosing points by them."""

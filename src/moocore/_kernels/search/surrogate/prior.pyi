@@ -1,0 +1,3 @@
+from ...._arrays import Floats, Indices
+
+def student(x: Floats, sizes: Indices, beliefs: Floats, freedom: float) -> tuple[float, Floats]: ...

@@ -1,0 +1,76 @@
+"""Budgets too small for differences: models first, and descents if enough is left for them."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import replace
+
+from ..._evaluation.evaluator import Stop
+from ..._evaluation.points import Points
+from ..._pointsets.fronts import thin
+from ..._search.run import Run
+from ..._search.starts import first_sample
+from . import tuning
+
+
+def is_dear(run: Run) -> bool:
+    """A journal that was begun by descents goes on with them, or its evaluations would be idle."""
+    evaluator, objectives = run.evaluator, run.evaluator.model.objectives
+    if objectives.jac is not None or objectives.hess is not None:
+        return False
+    least, most = (sweeps * _sweep(run) for sweeps in tuning.ALONE_SWEEPS)
+    enough = min(max(tuning.ALONE_EVALS, least), most)
+    if evaluator.variables.n > tuning.MOST_MODELLED or evaluator.max_evals >= enough:
+        return False
+    sample = first_sample(replace(run, rng=deepcopy(run.rng)), tuning.SAMPLE)
+    return not any(map(run.is_recorded, evaluator.variables.to_user(sample)))
+
+
+def _sweep(run: Run) -> int:
+    """A differenced gradient for each point, and some more to find the ends."""
+    return (run.evaluator.variables.n + 1) * (run.n_points + tuning.FOR_ENDS)
+
+
+def model_first(run: Run, batch_size: int | None) -> None:
+    """Ends the run, or leaves the models' front as the starts of the descents."""
+    from ..._search.surrogate import Search
+
+    evaluator, findings, variables = run.evaluator, run.findings, run.evaluator.variables
+    search = Search(run, batch_size)
+
+    def is_due() -> bool:
+        sweeps = evaluator.remaining / _sweep(run)
+        trusted = search.kept_promises >= tuning.TRUSTED_ROUNDS and sweeps >= tuning.TO_CONVERGE
+        late = evaluator.nfev >= tuning.MODELLED_EVALS and sweeps >= tuning.TO_POLISH
+        return (trusted or late) and len(search.archive.front) > 0 and not search.archive.noisy
+
+    search.go_on(is_due)
+    front = search.front()
+    assert front is not None
+    findings.reserve = variables.to_user(front.Z), front.V
+    findings.modelled = findings.checked = False
+    variables.starts = None
+    variables.start_from(front.Z[thin(front.F, tuning.HANDED_OVER)])
+
+
+def with_reserve(run: Run, descents: Callable[[], Points | None]) -> Points | None:
+    """Unless the descents converge, the best of their points and the models' is returned."""
+    try:
+        front = descents()
+    except Stop as stop:
+        raise Stop(stop.status, _merged(run, stop.front)) from None
+    return front if front and run.mostly_converged(front.stationarity) else _merged(run, front)
+
+
+def _merged(run: Run, front: Points | None) -> Points | None:
+    from ..._search.surrogate import best_rows
+
+    assert run.findings.reserve is not None
+    evaluator, (X, V) = run.evaluator, run.findings.reserve
+    reserve = Points.unexamined(evaluator.variables.from_user(X), V, evaluator.layout.m)
+    # In a new frame, only the points that it expresses to the last bit can be returned.
+    reserve = reserve[(evaluator.variables.to_user(reserve.Z) == X).all(axis=1)]
+    points = Points.join(
+        [group for group in (front, evaluator.history.best()) if group] + [reserve]
+    )
+    points = points[evaluator.feasible(points.V)]
+    return points[best_rows(run, points.F, points.F)] if points else front

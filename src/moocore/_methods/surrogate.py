@@ -1,0 +1,21 @@
+"""The method for dear evaluations. `_search.surrogate` derives it, since "auto" uses it too."""
+
+from dataclasses import dataclass
+
+from .._search.method import Method
+from .._search.options import count
+from .._search.run import Run
+from .._search.surrogate import Search
+
+
+@dataclass(frozen=True)
+class Options:
+    batch_size: int | None = count(None)
+
+
+def surrogate(run: Run, options: Options) -> None:
+    """It measures no stationarity, so it ends only with `Stop`."""
+    Search(run, options.batch_size).go_on(lambda: False)
+
+
+METHODS = (Method("surrogate", surrogate, Options, needs_budget=True),)

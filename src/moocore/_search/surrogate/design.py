@@ -1,0 +1,89 @@
+"""The first points: the user's starts and a sample, in a region that may have to be found."""
+
+import numpy as np
+
+from ..._arrays import Floats
+from ..._evaluation.evaluator import Stop
+from ..._kernels.pointsets.spacing import farthest_first
+from ..run import Run
+from . import tuning
+from .archive import Archive
+from .gains import stratified
+from .region import Region
+
+_SHELL_DECADES = 6
+
+
+def first_region(run: Run) -> Region | None:
+    """The frame's, or x0's surroundings within loose bounds. It widens until it holds a point that
+    obeys the linear constraints; None if there is no such point."""
+    evaluator, variables = run.evaluator, run.evaluator.variables
+    region = Region.of(evaluator)
+    if variables.starts is not None and variables.user_starts is not None:
+        size = np.maximum(np.abs(variables.user_starts[:, variables.free]).max(axis=0), 1.0)
+        reach = size / variables.scale
+        loose = (tuning.LOOSE * reach < region.width) & ~variables.logarithmic
+        first, last = variables.starts.min(axis=0), variables.starts.max(axis=0)
+        low = np.where(loose, first - reach, np.minimum(region.low, first))
+        high = np.where(loose, last + reach, np.maximum(region.high, last))
+        region = region.within(low, high)
+    for widenings in range(tuning.WIDENINGS):
+        if region.obeys(region.project(region.centre, evaluator.deadline)).all():
+            return region.widened(1.0) if widenings else region
+        region = region.widened(0.5)
+    return None
+
+
+def evaluate_design(archive: Archive, region: Region, batch_size: int | None) -> None:
+    """Ends with a point that works, or with `Stop`."""
+    run = archive.run
+    evaluator, n = run.evaluator, run.evaluator.variables.n
+    size = int(np.clip(tuning.DESIGN_PER_VARIABLE * n + 2, tuning.LEAST_DESIGN, tuning.MOST_DESIGN))
+    Z = _starts(run, region)
+    count = max(size - len(Z), size // 2)
+    count += -(count + len(Z)) % (batch_size or 1)
+    Z = np.concatenate([Z, _sample(run, region, int(min(count, evaluator.remaining)))])
+    for retry in range(tuning.DESIGN_RETRIES):
+        Z = Z[np.sort(np.unique(Z, axis=0, return_index=True)[1])]
+        for start in range(0, len(Z), batch_size or max(len(Z), 1)):
+            archive.evaluate(Z[start : start + (batch_size or len(Z))])
+            run.end_round()
+            if evaluator.remaining == 0:
+                break
+        if len(archive.working):
+            return
+        if evaluator.remaining == 0:
+            raise Stop("max_evals")
+        Z = _sample(run, region, count, shells=retry % 2 == 0)
+    raise Stop("stalled")
+
+
+def _starts(run: Run, region: Region) -> Floats:
+    """Many rows of x0 are thinned, so that they leave half of the budget."""
+    evaluator, Z = run.evaluator, run.evaluator.variables.starts
+    if Z is None:
+        return np.empty((0, evaluator.variables.n))
+    most = int(min(max(evaluator.remaining // 2, 1), len(Z)))
+    if most < len(Z):
+        T = region.to_unit(Z)
+        Z = Z[np.sort(np.append(farthest_first(T, T[:1], most - 1, 0.0)[0], 0))]
+    return region.admit(Z, evaluator.deadline)
+
+
+def _sample(run: Run, region: Region, count: int, shells: bool = False) -> Floats:
+    """`shells` looks at every distance from x0 or zero, near which a model is likeliest to work."""
+    variables, deadline = run.evaluator.variables, run.evaluator.deadline
+    T = (
+        stratified(run.rng, count, variables.n)
+        + (run.rng.random((count, variables.n)) - 0.5) / count
+    )
+    Z = region.from_unit(T)
+    if shells:
+        zero = variables.from_user(np.clip(0.0, variables.lb, variables.ub)[None])
+        centre = zero if variables.starts is None else variables.starts[:1]
+        Z = centre + (Z - centre) * np.logspace(-0.5, -_SHELL_DECADES, count)[:, None]
+    inside = region.obeys(Z)
+    Z = region.project(Z, deadline)
+    # Projections pile up on faces and corners, so they are drawn in a little.
+    Z += (Z.mean(axis=0) - Z) * run.rng.uniform(0, 0.2, (count, 1)) * ~inside[:, None]
+    return region.admit(Z, deadline)

@@ -1,0 +1,70 @@
+"""Dear equalities, which no model predicts to the last digit.
+
+A point that nearly meets them is corrected by Newton's method on the models, shifted to agree with
+what was measured there. Each evaluation then multiplies the residual by the relative error of the
+models' slopes, so two or three make a point feasible.
+"""
+
+import numpy as np
+
+from ..._arrays import Floats, Indices
+from . import tuning
+from .archive import Archive
+from .models import Models, excesses
+from .views import View
+
+_LEAST_LENGTH = 1e-4  # of the view
+
+
+class Corrections:
+    """Remembers which points were corrected, and how well each correction must have done."""
+
+    def __init__(self, archive: Archive):
+        self._archive = archive
+        self._to_beat: dict[int, float] = {}
+
+    def of(self, models: Models, view: View, most: int) -> tuple[Indices, Floats]:
+        """The latest rows that are worth correcting, and their corrections in z."""
+        archive, region = self._archive, view.region
+        rows = np.setdiff1d(np.intersect1d(view.rows, archive.working), archive.feasible)
+        to_beat = [self._to_beat.get(row, tuning.CORRECTABLE) for row in rows.tolist()]
+        rows = rows[self._residuals(rows) < to_beat][-most:]
+        Z, V, calm = archive.Z[rows], archive.values(rows), np.zeros(len(rows))
+        if len(rows) == 0:
+            return rows, Z
+        measured = np.hstack([fit.bent(V[:, fit.columns]) - fit.zero for fit in models.equalities])
+        shifts = measured - excesses(models.equalities, region.to_unit(Z), calm)[0]
+        for _ in range(tuning.CORRECTION_STEPS):
+            H, by_H = excesses(models.equalities, region.to_unit(Z), calm)
+            G, by_G = excesses(models.inequalities, region.to_unit(Z), calm + 1)
+            H += shifts
+            normals, room = np.concatenate([by_G, by_H, -by_H], axis=1), np.hstack([-G, -H, H])
+            Z = region.step(Z, normals, room, archive.run.evaluator.deadline)
+        moved = region.obeys(Z) & (archive.Z[rows] != Z).any(axis=1)
+        return rows[moved], Z[moved]
+
+    def note(self, parents: Indices) -> None:
+        """The next batch corrects these rows, or none where they are negative."""
+        places = np.flatnonzero(parents >= 0)
+        for place, residual in zip(places, self._residuals(parents[places]), strict=True):
+            self._to_beat[int(parents[place])] = -1.0
+            self._to_beat[len(self._archive) + int(place)] = residual / 2
+
+    def _residuals(self, rows: Indices) -> Floats:
+        layout = self._archive.run.evaluator.layout
+        H = (self._archive.values(rows) / self._archive.spread)[:, layout.m + layout.p :]
+        return np.abs(H).max(axis=1, initial=0.0)
+
+
+def tighten(archive: Archive, models: Models, view: View) -> None:
+    """Shrink each equality's size to its change over the leaders' own lengths, since the sample's
+    may be that of a far wall."""
+    variables, region = archive.run.evaluator.variables, view.region
+    Z, sizes = archive.Z[view.leaders], archive.run.evaluator.sizes.copy()
+    magnitudes = np.abs(variables.to_user(Z)[:, variables.free] / variables.stretch(Z)).max(axis=0)
+    lengths = np.maximum((np.ptp(Z, axis=0) + magnitudes) / region.width, _LEAST_LENGTH)
+    for fit in models.equalities:
+        W, J = fit.shifted(region.to_unit(Z), np.zeros(len(Z)))
+        change = ((np.abs(J) * lengths).sum(axis=2) * fit.unbent(W)[1]).max(axis=0)
+        sizes[fit.columns] = np.clip(change, 1e-290, archive.spread[fit.columns])
+    archive.resize(sizes)

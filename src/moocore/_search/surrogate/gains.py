@@ -1,0 +1,81 @@
+"""The units in which hypervolume is measured, and the choice of the points that add most."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..._arrays import Floats, Indices
+from ..._kernels.search.surrogate.gains import choose
+from ..._pointsets.fronts import normalised
+from ..._pointsets.unchecked import nondominated_mask, ranks
+from . import tuning
+
+_TRIMMINGS = 3
+_FURTHEST = 1e3  # ranges beyond the ideal point, so that powers stay finite
+
+
+class Ranges(NamedTuple):
+    ideal: Floats
+    width: Floats
+
+    @classmethod
+    def of(cls, F: Floats) -> "Ranges":
+        """Those of F's front, without the points that give up much for next to nothing. A front
+        of too few points to tell borrows from the layers behind it."""
+        layers, m = ranks(F), F.shape[1]
+        front = F[layers == 0]
+        for _ in range(_TRIMMINGS):
+            U = normalised(front)
+            front = front[nondominated_mask(U + tuning.TRADE_OFF * U.sum(axis=1, keepdims=True))]
+        ideal, width = front.min(axis=0), np.ptp(front, axis=0)
+        if len(front) <= m or not width.all():
+            near = F[np.argsort(layers, kind="stable")[: 2 * m + 2]]
+            width = np.maximum(width, np.median(near, axis=0) - ideal)
+        for fallback in (np.ptp(F, axis=0), np.abs(ideal), 1.0):
+            width = np.where(width > 1e-14 * np.abs(ideal) + 1e-290, width, fallback)
+        return cls(ideal, width)
+
+    def scaled(self, F: Floats) -> Floats:
+        return np.clip((F - self.ideal) / self.width, -1e100, 1e100)
+
+    def heights(self, F: Floats) -> Floats:
+        """How far each objective is below the reference point."""
+        return np.ascontiguousarray(1 + tuning.MARGIN - np.maximum(self.scaled(F), -_FURTHEST))
+
+
+class Gauge(NamedTuple):
+    """Measures what points add to the hypervolume of `front`. `rays` is as the kernel takes it."""
+
+    ranges: Ranges
+    front: Floats
+    rays: Floats
+
+    def choose(self, draws: Floats, log_chance: Floats, count: int) -> tuple[Indices, float]:
+        """At most `count` rows of (points, worlds, m) objectives, and their expected gain."""
+        likeliest = log_chance.max(initial=-1e300)
+        chances = np.exp(np.maximum(log_chance - likeliest, -600))
+        heights = self.ranges.heights
+        rows, gains = choose(heights(self.front), heights(draws), chances, self.rays, count)
+        return rows, float(gains.sum() * np.exp(likeliest))
+
+    def choose_known(self, F: Floats, count: int) -> tuple[Indices, float]:
+        return self.choose(F[:, None], np.zeros(len(F)), count)
+
+
+def stratified(rng: np.random.Generator, count: int, columns: int) -> Floats:
+    """A Latin hypercube at the middles of its cells."""
+    return (rng.permuted(np.tile(np.arange(count), (columns, 1)), axis=1).T + 0.5) / count
+
+
+def draw_worlds(rng: np.random.Generator, m: int) -> Floats:
+    return ndtri(stratified(rng, tuning.WORLDS, m))
+
+
+def draw_rays(rng: np.random.Generator, m: int, count: int) -> Floats:
+    """The inverses of unit vectors, (m, count), spread evenly over the positive directions."""
+    if m == 2:
+        angles = (np.arange(count) + rng.uniform(0.01, 0.99)) * (np.pi / 2 / count)
+        return 1 / np.array([np.cos(angles), np.sin(angles)])
+    normal = ndtri(0.5 + stratified(rng, count if m > 1 else 1, m).T / 2)
+    return np.ascontiguousarray(np.sqrt((normal**2).sum(axis=0)) / normal)

@@ -1,0 +1,67 @@
+"""The numbers of the method for dear evaluations. Lengths are shares of a region's box, and
+objectives are in the front's ranges."""
+
+# The first sample
+LEAST_DESIGN = 16  # fewer points leave the models sure of the first basin that they meet
+DESIGN_PER_VARIABLE = 1.5
+MOST_DESIGN = 64
+DESIGN_RETRIES = 12  # further samples while no point has worked
+LOOSE = 1e3  # bounds this many times wider than x0's size say nothing of where the front is
+WIDENINGS = 40  # doublings of an open region in which to meet the linear constraints
+WIDEST = 1e12  # in z, the most to which an open region grows
+
+# Batches, unless the user sets their size
+LEAST_BATCH, MOST_BATCH = 3, 16
+BATCH_SHARE = 0.08  # of the points so far
+
+# What bounds the cost of a round
+DATA_PER_VARIABLE, LEAST_DATA, MOST_DATA = 12, 128, 224  # for one model
+MOST_LEADERS = 500
+OWN_KERNELS = 6  # further constraints share one
+MOST_CONSTRAINTS = 200  # the others are far from being violated, and have no model
+MOST_RAYS = 4096
+
+# Fitting
+ORDERS = 3, 1  # Matern 7/2 for the trend, and 3/2 for what is left at short range
+COLD_STEPS, WARM_STEPS = 40, 12
+REFIT_GROWTH = 1.05  # of the archive, after which the whole region's parameters are fitted again
+OUTLYING = 1e8  # times the spread of the nearer values: the furthest that a model sees one
+AUDIBLE = 1e-3  # noise above this share of an objective's range is smoothed away
+NEARLY_ACTIVE = 0.3  # of a constraint's spread
+
+# Priors, as (centre, spread within the group, spread of the group's mean), for each part
+LOG_RATES = (0.3, 0.35, 2.0), (3.0, 1.0, 1.0)
+LOGIT_SHARES = (-2.0, 0.8, 2.0), (0.0, 2.0, 2.0)
+INPUT_BENDS = (0.0, 0.7, 0.0), (0.0, 0.3, 0.0)
+LOG_NUGGET = -27.0, 12.0, 0.0
+LOG_ROUGHNESS = -12.0, 4.0, 0.0
+OUTPUT_BEND = 0.0, 0.6, 0.0  # points that crowd near the least value would favour any logarithm
+FREEDOM = 4.0
+
+# Views
+LEAST_LOCAL_SHARE, MOST_LOCAL_SHARE = 0.1, 0.6  # of the points, in a local view
+PAD = 0.2  # around their box
+REGRET = 0.1  # of the gain that a view promised and did not bring, what the others are credited
+FADING = 0.8  # of a resting view's credit, in each round
+AS_PROMISED = 0.1  # the relative error of a gain that was foreseen
+LONGEST_ABSENCE = 3  # rounds without the whole view
+
+# Choosing
+SCATTERED = 200  # candidates, beside 8 for each point of the batch
+DESCENTS, DESCENT_STEPS, DESCENT_TOL = 16, 20, 1e-4
+REACH = 0.2
+END_SHARES = 1e-3, 3e-2  # the weights of the other objectives at an end
+HOPE, CAUTION = 1.0, 2.0  # the most deviations by which a descent shifts objectives and constraints
+WORLDS = 8
+RAYS = 512  # for each dimension of the front, up to three
+FINAL_RAYS = 8192
+MARGIN = 0.15  # from the nadir to the reference point
+TRADE_OFF = 1e-3  # a point that gains less than this for what it gives up sets no range
+LIKELY = 0.3  # the chance of feasibility with which a predicted point may set one
+SAME_POINT = 1e-6
+BARREN_ROUNDS = 5  # in a row without a new point, which end the run
+
+# Equalities
+CORRECTABLE = 0.1  # residual, in spreads
+CORRECTION_STEPS = 3
+FRESH_WORTH = 0.1  # of a new point beside a correction, since it will need corrections too
