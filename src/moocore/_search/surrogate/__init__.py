@@ -20,6 +20,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..._arrays import Floats
 from ..._evaluation.evaluator import Stop
 from ..._evaluation.points import Points
 from ..run import Run
@@ -42,14 +43,15 @@ class Search:
 
     def __init__(self, run: Run, batch_size: int | None):
         self.archive, self._run, self._batch_size = Archive(run), run, batch_size
-        run.findings.modelled = True
         region = first_region(run)
         if region is None:
-            self.archive.evaluate(Region.of(run.evaluator).centre)
+            self.archive.evaluate(Region.of(run.evaluator).least_violating())
             raise Stop("stalled")
+        run.findings.modelled = True
         self._whole, self._turns, self._corrections = region, Turns(), Corrections(self.archive)
         self._memories: dict[Kind, Memory] = {kind: {} for kind in Kind}
-        self._refit_at = 0.0
+        self._refit_at = self._growth = 0.0
+        self._widths: Floats | None = None
         self.kept_promises = 0  # rounds in a row that gained what the models expected
         evaluate_design(self.archive, region, batch_size)
 
@@ -83,15 +85,26 @@ class Search:
         count = self._batch_size or int(size)
         if count > tuning.MOST_BATCH:
             count = int(min(count, self._run.evaluator.remaining))
-        Z, expected, gauge = Proposer(archive, view, models).propose(count, self._corrections)
+        Z, expected, gauge = Proposer(archive, view, models, self._margin()).propose(
+            count, self._corrections
+        )
         if len(Z):
             archive.evaluate(Z)
-        new = archive.smooth[archive.feasible[archive.feasible >= before]]
+        new = archive.smooth[self._corrections.as_good_as_feasible(before)]
         gained = gauge.choose_known(new, len(new))[1]
-        self._turns.note(kind, expected, gained)
+        self._turns.note(kind, gauge.share(expected), gauge.share(gained))
         kept = abs(gained - expected) <= tuning.AS_PROMISED * expected
         self.kept_promises = (self.kept_promises + 1) * kept
         return len(Z) > 0
+
+    def _margin(self) -> float:
+        """While the front's ranges grow, points far beyond its ends are worth looking for."""
+        archive, before = self.archive, self._widths
+        self._widths = Ranges.of(archive.smooth[archive.leaders()]).width
+        if before is not None:
+            growth = np.clip((self._widths / before).min() - 1, 0, 1)
+            self._growth = max(tuning.GROWTH_FADING * self._growth, float(growth))
+        return tuning.MARGIN + tuning.MARGIN_PER_GROWTH * self._growth
 
     def _fit(self, kind: Kind, view: View) -> Models:
         archive, steps = self.archive, tuning.WARM_STEPS
@@ -109,9 +122,8 @@ class Search:
 
 def _smooth(archive: Archive, models: Models, view: View) -> None:
     """Where an objective has noise, the model's value stands for the measured one."""
-    T = view.region.to_unit(archive.Z[archive.working])
-    inside = ((T >= 0) & (T <= 1)).all(axis=1)
-    rows, T = archive.working[inside], T[inside]
+    rows = archive.working[view.region.holds(archive.Z[archive.working])]
+    T = view.region.to_unit(archive.Z[rows])
     widths, V = Ranges.of(archive.smooth[archive.leaders()]).width, archive.values(rows)
     archive.noisy = False
     for fit in models.objectives:

@@ -55,6 +55,7 @@ class Archive:
             if known < max(_ENOUGH_FOR_SIZES, len(Z)) or len(self) <= tuning.LEAST_DESIGN:
                 self._measure()
             self._judge_sentinels()
+            self.run.findings.sampled = self.points(self.working).F
 
     def values(self, rows: Indices) -> Floats:
         """The objectives and constraints, as the models see them."""

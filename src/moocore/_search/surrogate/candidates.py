@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._pointsets.fronts import normalised
+from . import tuning
 
 _BETWEEN = 0.3, 0.7
 _STEP_DECADES = 2
@@ -26,4 +27,8 @@ def variations(rng: np.random.Generator, L: Floats, count: int) -> Floats:
     changed[np.arange(count), rng.integers(T.shape[1], size=count)] = True
     moved = T + 10 ** rng.uniform(-_STEP_DECADES, 0, (count, 1)) * rng.normal(size=T.shape)
     redrawn = rng.random((count, 1)) < _REDRAWN_SHARE
-    return np.clip(np.where(changed, np.where(redrawn, rng.random(T.shape), moved), T), 0, 1)
+    varied = np.where(changed, np.where(redrawn, rng.random(T.shape), moved), T)
+    # Differences of leaders follow a valley or a thin feasible set, however it is turned.
+    steps = (T - L[rng.integers(len(L), size=count)]) * rng.uniform(0, 2, (count, 1))
+    combined = (rng.random((count, 1)) < tuning.COMBINED) & steps.any(axis=1, keepdims=True)
+    return np.clip(np.where(combined, T + steps, varied), 0, 1)

@@ -12,6 +12,7 @@ from .gains import stratified
 from .region import Region
 
 _SHELL_DECADES = 6
+_ROUNDED_ZERO = 1e-14
 
 
 def first_region(run: Run) -> Region | None:
@@ -20,9 +21,11 @@ def first_region(run: Run) -> Region | None:
     evaluator, variables = run.evaluator, run.evaluator.variables
     region = Region.of(evaluator)
     if variables.starts is not None and variables.user_starts is not None:
-        size = np.maximum(np.abs(variables.user_starts[:, variables.free]).max(axis=0), 1.0)
-        reach = size / variables.scale
-        loose = (tuning.LOOSE * reach < region.width) & ~variables.logarithmic
+        size = np.abs(variables.user_starts[:, variables.free]).max(axis=0)
+        small = (size < tuning.SMALL) & (size > _ROUNDED_ZERO)
+        reach = np.where(small, tuning.SMALL_REACH * size, np.maximum(size, 1.0)) / variables.scale
+        loose = (tuning.LOOSE * np.maximum(reach, 1 / variables.scale) < 1) | ~variables.boxed
+        loose &= ~variables.logarithmic
         first, last = variables.starts.min(axis=0), variables.starts.max(axis=0)
         low = np.where(loose, first - reach, np.minimum(region.low, first))
         high = np.where(loose, last + reach, np.maximum(region.high, last))

@@ -1,8 +1,8 @@
 """Dear equalities, which no model predicts to the last digit.
 
-A point that nearly meets them is corrected by Newton's method on the models, shifted to agree with
-what was measured there. Each evaluation then multiplies the residual by the relative error of the
-models' slopes, so two or three make a point feasible.
+A point that nearly meets them is corrected by a Newton step from its measured residual, with the
+models' slopes at the middle of the step. Each evaluation multiplies the residual by the relative
+error of those slopes, so two or three make a point feasible.
 """
 
 import numpy as np
@@ -29,18 +29,17 @@ class Corrections:
         rows = np.setdiff1d(np.intersect1d(view.rows, archive.working), archive.feasible)
         to_beat = [self._to_beat.get(row, tuning.CORRECTABLE) for row in rows.tolist()]
         rows = rows[self._residuals(rows) < to_beat][-most:]
-        Z, V, calm = archive.Z[rows], archive.values(rows), np.zeros(len(rows))
+        start, V, calm = archive.Z[rows], archive.values(rows), np.zeros(len(rows))
         if len(rows) == 0:
-            return rows, Z
-        measured = np.hstack([fit.bent(V[:, fit.columns]) - fit.zero for fit in models.equalities])
-        shifts = measured - excesses(models.equalities, region.to_unit(Z), calm)[0]
+            return rows, start
+        H = np.hstack([fit.bent(V[:, fit.columns]) - fit.zero for fit in models.equalities])
+        G, by_G = excesses(models.inequalities, region.to_unit(start), calm + 1)
+        Z = start
         for _ in range(tuning.CORRECTION_STEPS):
-            H, by_H = excesses(models.equalities, region.to_unit(Z), calm)
-            G, by_G = excesses(models.inequalities, region.to_unit(Z), calm + 1)
-            H += shifts
+            by_H = excesses(models.equalities, region.to_unit((start + Z) / 2), calm)[1]
             normals, room = np.concatenate([by_G, by_H, -by_H], axis=1), np.hstack([-G, -H, H])
-            Z = region.step(Z, normals, room, archive.run.evaluator.deadline)
-        moved = region.obeys(Z) & (archive.Z[rows] != Z).any(axis=1)
+            Z = region.step(start, normals, room, archive.run.evaluator.deadline)
+        moved = region.obeys(Z) & (start != Z).any(axis=1)
         return rows[moved], Z[moved]
 
     def note(self, parents: Indices) -> None:
@@ -49,6 +48,14 @@ class Corrections:
         for place, residual in zip(places, self._residuals(parents[places]), strict=True):
             self._to_beat[int(parents[place])] = -1.0
             self._to_beat[len(self._archive) + int(place)] = residual / 2
+
+    def as_good_as_feasible(self, first: int) -> Indices:
+        """The rows from `first` on that are feasible, or will be after corrections."""
+        archive, layout = self._archive, self._archive.run.evaluator.layout
+        rows = archive.working[archive.working >= first]
+        near = (archive.V[rows, layout.m : layout.m + layout.p] <= 0).all(axis=1)
+        near &= self._residuals(rows) < tuning.NEARLY_MET
+        return rows[near | np.isin(rows, archive.feasible)]
 
     def _residuals(self, rows: Indices) -> Floats:
         layout = self._archive.run.evaluator.layout

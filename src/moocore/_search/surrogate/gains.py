@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..._arrays import Floats, Indices
-from ..._kernels.search.surrogate.gains import choose
+from ..._kernels.search.surrogate.gains import choose, covered
 from ..._pointsets.fronts import normalised
 from ..._pointsets.unchecked import nondominated_mask, ranks
 from . import tuning
@@ -18,6 +18,7 @@ _FURTHEST = 1e3  # ranges beyond the ideal point, so that powers stay finite
 class Ranges(NamedTuple):
     ideal: Floats
     width: Floats
+    margin: float = tuning.MARGIN  # from the nadir to the reference point
 
     @classmethod
     def of(cls, F: Floats) -> "Ranges":
@@ -41,7 +42,7 @@ class Ranges(NamedTuple):
 
     def heights(self, F: Floats) -> Floats:
         """How far each objective is below the reference point."""
-        return np.ascontiguousarray(1 + tuning.MARGIN - np.maximum(self.scaled(F), -_FURTHEST))
+        return np.ascontiguousarray(1 + self.margin - np.maximum(self.scaled(F), -_FURTHEST))
 
 
 class Gauge(NamedTuple):
@@ -62,6 +63,11 @@ class Gauge(NamedTuple):
     def choose_known(self, F: Floats, count: int) -> tuple[Indices, float]:
         return self.choose(F[:, None], np.zeros(len(F)), count)
 
+    def share(self, gain: float) -> float:
+        """Of the hypervolume after the gain, so that rounds with other ranges can be compared."""
+        volume = covered(self.ranges.heights(self.front), self.rays)
+        return gain / (gain + volume) if gain else 0.0
+
 
 def stratified(rng: np.random.Generator, count: int, columns: int) -> Floats:
     """A Latin hypercube at the middles of its cells."""
@@ -69,7 +75,8 @@ def stratified(rng: np.random.Generator, count: int, columns: int) -> Floats:
 
 
 def draw_worlds(rng: np.random.Generator, m: int) -> Floats:
-    return ndtri(stratified(rng, tuning.WORLDS, m))
+    worlds = ndtri(stratified(rng, tuning.WORLDS, m))
+    return np.where(worlds == worlds.min(), -tuning.LUCKIEST, worlds)
 
 
 def draw_rays(rng: np.random.Generator, m: int, count: int) -> Floats:

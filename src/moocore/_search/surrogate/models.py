@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
-from ..._arrays import Floats, Indices
+from ..._arrays import Floats, Indices, Mask
 from . import tuning
 from .archive import Archive
 from .fitting import Fit
@@ -39,6 +39,8 @@ class Models:
         self.region, self.m, self._memory, self._steps = view.region, layout.m, memory, steps
         T, V = view.region.to_unit(archive.Z[view.rows]), archive.values(view.rows)
         failed = np.isnan(V[:, 0])
+        failed[~failed] = _behind_wall(V[~failed, : self.m], T.shape[1] + 2)
+        failed &= ~np.isin(view.rows, view.leaders)
         V, worked = V[~failed], T[~failed]
         varies = np.ptp(V, axis=0) > 0
         varies[layout.linear.rows] = False
@@ -99,6 +101,15 @@ def excesses(fits: list[Fit], T: Floats, caution: Floats) -> tuple[Floats, Float
         values.append(W - fit.zero)
         slopes.append(J)
     return np.hstack(values), np.concatenate(slopes, axis=1)
+
+
+def _behind_wall(F: Floats, least: int) -> Mask:
+    """The rows beyond a leap in every objective, as a penalty makes. At least `least` are not."""
+    heights = F - F.min(axis=0)
+    ordered = np.sort(heights, axis=0)[max(least, len(F) // 4) - 1 :]
+    leaps = (ordered[1:] > tuning.WALL * ordered[:-1]) & (ordered[:-1] > 0)
+    walls = np.where(leaps, ordered[1:], np.inf).min(axis=0, initial=np.inf)
+    return np.asarray((heights >= walls).all(axis=1))
 
 
 def _by_urgency(V: Floats, columns: Indices) -> list[Indices]:

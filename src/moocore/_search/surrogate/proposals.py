@@ -51,8 +51,8 @@ class Pool(NamedTuple):
 class Proposer:
     """For one round."""
 
-    def __init__(self, archive: Archive, view: View, models: Models):
-        self._archive, self._view, self._models = archive, view, models
+    def __init__(self, archive: Archive, view: View, models: Models, margin: float):
+        self._archive, self._view, self._models, self._margin = archive, view, models, margin
         self._rng, self._region = archive.run.rng, view.region
         self._worlds = draw_worlds(self._rng, models.m)
         self._L, self._F = (
@@ -64,7 +64,8 @@ class Proposer:
         archive, models, rng = self._archive, self._models, self._rng
         front, feasible = archive.smooth[archive.front], archive.smooth[archive.feasible]
         rays = max(tuning.RAYS, 4 * len(front)) * min(max(models.m - 1, 1), 3)
-        ranges = Ranges.of(feasible if len(feasible) else archive.smooth[archive.working])
+        known = Ranges.of(feasible if len(feasible) else archive.smooth[archive.working])
+        ranges = known._replace(margin=self._margin)
         gauge = Gauge(ranges, front, draw_rays(rng, models.m, min(rays, tuning.MOST_RAYS)))
 
         size = tuning.SCATTERED + 8 * count
@@ -74,7 +75,11 @@ class Proposer:
         chances = solved.forecast.log_chance
         if len(chances):
             likely = chances >= min(np.log(tuning.LIKELY), chances.max() - 1)
-            ranges = Ranges.of(np.concatenate([feasible, solved.forecast.medians[likely]]))
+            ideal, width, _ = Ranges.of(np.concatenate([feasible, solved.forecast.medians[likely]]))
+            # A front that is only predicted must not put the known one out of sight.
+            ranges = Ranges(
+                ideal, np.maximum(width, tuning.SIGHT * (known.ideal - ideal)), self._margin
+            )
         gauge, pool = gauge._replace(ranges=ranges), solved.join(pool)
         if models.equalities:
             parents, Z = corrections.of(models, self._view, 4 * count)

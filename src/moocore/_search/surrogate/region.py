@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import linprog
 
 from ..._arrays import Floats, Mask
 from ..._arrays.conversion import as_array
@@ -63,8 +64,8 @@ class Region:
         return self.within(self.low - share * self.width, self.high + share * self.width)
 
     def reaching_beyond(self, Z: Floats) -> "Region":
-        """Twice as wide towards each face that Z has come near, as far as the bounds allow."""
-        T, width = self.to_unit(Z), self.width
+        """Wider towards each face that Z has come near, as far as the bounds allow."""
+        T, width = self.to_unit(Z), tuning.REGION_GROWTH * self.width
         low, high = T.min(axis=0) < _NEAR_FACE, T.max(axis=0) > 1 - _NEAR_FACE
         return self.within(self.low - low * width, self.high + high * width)
 
@@ -88,6 +89,20 @@ class Region:
         A, b = self.A * self.width, self.b - products(self.low[None], self.A)[0]
         lengths = np.sqrt((A**2).sum(axis=1))
         return A / lengths[:, None], b / lengths
+
+    def holds(self, Z: Floats) -> Mask:
+        """Which points are in the box."""
+        return np.asarray(((self.low <= Z) & (self.high >= Z)).all(axis=1))
+
+    def least_violating(self) -> Floats:
+        """A point within the bounds at which the largest violation is least, as one row."""
+        A, b = (np.concatenate([rows, -rows[self.equal]]) for rows in (self.A, self.b))
+        cost, bounds = (
+            np.append(0 * self.low, 1),
+            [*zip(self.lower, self.upper, strict=True), (0, None)],
+        )
+        found = linprog(cost, np.column_stack([A, -np.ones(len(A))]), b, bounds=bounds).x
+        return self.centre if found is None else np.clip(found[None, :-1], self.lower, self.upper)
 
     def obeys(self, Z: Floats) -> Mask:
         excess, terms = self._excess(Z)

@@ -8,6 +8,8 @@ MOST_DESIGN = 64
 DESIGN_RETRIES = 12  # further samples while no point has worked
 LOOSE = 1e3  # bounds this many times wider than x0's size say nothing of where the front is
 WIDENINGS = 40  # doublings of an open region in which to meet the linear constraints
+SMALL, SMALL_REACH = 1e-2, 4.0  # an x0 below this has units of its own, and so many are searched
+REGION_GROWTH = 2.0  # widths added beyond a face that the front comes near
 WIDEST = 1e12  # in z, the most to which an open region grows
 
 # Batches, unless the user sets their size
@@ -53,9 +55,15 @@ REACH = 0.2
 END_SHARES = 1e-3, 3e-2  # the weights of the other objectives at an end
 HOPE, CAUTION = 1.0, 2.0  # the most deviations by which a descent shifts objectives and constraints
 WORLDS = 8
+LUCKIEST = 1.53
 RAYS = 512  # for each dimension of the front, up to three
 FINAL_RAYS = 8192
 MARGIN = 0.15  # from the nadir to the reference point
+MARGIN_PER_GROWTH, GROWTH_FADING = 3.0, 0.7
+SIGHT = 1.0
+COMBINED = 0.25
+WALL = 100.0
+REMOTE = 30.0
 TRADE_OFF = 1e-3  # a point that gains less than this for what it gives up sets no range
 LIKELY = 0.3  # the chance of feasibility with which a predicted point may set one
 SAME_POINT = 1e-6
@@ -63,5 +71,6 @@ BARREN_ROUNDS = 5  # in a row without a new point, which end the run
 
 # Equalities
 CORRECTABLE = 0.1  # residual, in spreads
+NEARLY_MET = 1e-2
 CORRECTION_STEPS = 3
 FRESH_WORTH = 0.1  # of a new point beside a correction, since it will need corrections too

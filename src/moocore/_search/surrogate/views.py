@@ -61,12 +61,13 @@ def view_of(kind: Kind, archive: Archive, whole: Region) -> View:
             centres, count = leaders, len(leaders) + int(share * (len(T) - len(leaders)))
         else:
             centres, count = rng.choice(leaders, 1), min(int(share * len(T)), most)
-        rows = np.sort(_nearest_first(T, T[centres])[: max(count, 2 * n + 8)])
-        rows, leaders = (
-            np.union1d(rows, centres),
-            np.union1d(np.intersect1d(leaders, rows), centres),
-        )
-        region = _around(archive.Z[rows], whole)
+        distances = nearest(T, T[centres])[1]
+        rows = np.argsort(distances, kind="stable")[: max(count, 2 * n + 8)]
+        near = distances[rows[min(len(centres) + n + 2, len(rows) - 1)]]
+        rows = rows[distances[rows] <= tuning.REMOTE * max(near, np.ptp(T[centres], axis=0).max())]
+        region = _around(archive.Z[np.union1d(rows, centres)], whole)
+        rows = np.flatnonzero(region.holds(archive.Z))
+        leaders = np.intersect1d(leaders, rows)
     if len(rows) > most:
         rows = _thinned(region.to_unit(archive.Z), rows, leaders, most)
     return View(rows, leaders, region)

@@ -1,5 +1,6 @@
 from ...._arrays import Floats, Indices
 
+def covered(front: Floats, inverse_rays: Floats) -> float: ...
 def choose(
     front: Floats, draws: Floats, chances: Floats, inverse_rays: Floats, count: int
 ) -> tuple[Indices, Floats]: ...

@@ -62,6 +62,19 @@ cdef inline bint is_covered(const double* h, const double[:, ::1] front) noexcep
     return False
 
 
+def covered(const double[:, ::1] front, const double[:, ::1] inverse_rays):
+    """The hypervolume of `front`, in the unit of the gains."""
+    cdef Py_ssize_t i, m = inverse_rays.shape[0], rays = inverse_rays.shape[1]
+    if front.shape[1] != m or min(m, rays) < 1:
+        raise ValueError("there must be a ray, and a row of inverse_rays for each objective")
+    cdef double[:, ::1] reaches = np.zeros((3, rays))
+    with nogil:
+        for i in range(front.shape[0]):
+            measure(&front[i, 0], inverse_rays, &reaches[2, 0])
+            extend(&reaches[1, 0], &reaches[2, 0], rays)
+    return gain_over(&reaches[0, 0], &reaches[1, 0], rays, m)
+
+
 def choose(
     const double[:, ::1] front,
     const double[:, :, ::1] draws,
