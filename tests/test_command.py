@@ -77,6 +77,15 @@ def test_flags_reach_minimize(capsys):
     assert capsys.readouterr() == ("", "")
 
 
+def test_the_surrogate_method_takes_its_budget_and_batch_size(capsys):
+    command = ["solve", "BNH", "--method", "surrogate", "--seed", "3", "--out", "front.npz"]
+    assert main(command) != 0 and "needs max_evals" in capsys.readouterr().err
+    assert main([*command, "--max-evals", "24", "--option", "batch_size=4"]) == 0
+    settings = {"method": "surrogate", "max_evals": 24, "seed": 3, "options": {"batch_size": 4}}
+    expected = moocore.minimize(moocore.problems.get("BNH"), **settings)
+    np.testing.assert_array_equal(moocore.load("front.npz").X, expected.X)
+
+
 def test_a_model_file_on_workers_with_a_journal():
     flags = ["--workers", "2", "--journal", "run", "--n-points", "5"]
     command = [sys.executable, "-m", "moocore", "solve", "model.py:problem", *flags]

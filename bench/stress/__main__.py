@@ -1,4 +1,4 @@
-"""Run the stress suite: python -m bench.stress [--seeds START STOP]"""
+"""Run the stress suite: python -m bench.stress [--seeds START STOP] [--method NAME]"""
 
 import argparse
 import faulthandler
@@ -6,6 +6,8 @@ import os
 import sys
 from collections import Counter
 from pathlib import Path
+
+from moocore._methods import NAMES
 
 from ._checks import run
 
@@ -16,7 +18,9 @@ LOG = Path("out/stress.log")
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", nargs=2, type=int, default=(0, 5000), metavar=("START", "STOP"))
-    seeds = range(*parser.parse_args().seeds)
+    parser.add_argument("--method", choices=NAMES, help="give every seed to this method")
+    options = parser.parse_args()
+    seeds = range(*options.seeds)
     if hasattr(os, "nice"):
         os.nice(10)
     LOG.parent.mkdir(exist_ok=True)
@@ -27,7 +31,7 @@ def main():
             # After a crash or a hang, the log's last line names the seed to resume from.
             print(seed, end=" ", file=log, flush=True)
             faulthandler.dump_traceback_later(HANG_SECONDS, exit=True)
-            problem, status, broken = run(seed)
+            problem, status, broken = run(seed, options.method)
             print(problem.method, status, "FAILED" if broken else "ok", file=log)
             statuses[status] += 1
             failures += bool(broken)

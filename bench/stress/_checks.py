@@ -13,9 +13,9 @@ _NEAR = 1e-3  # in unit variables: a bound or constraint this close may hold a p
 _RESIDUAL = 0.05  # of the largest true gradient in the unit box
 
 
-def run(seed):
+def run(seed, method=None):
     """The problem, the status of its run, and the promises that the run broke."""
-    problem = Spoiled(seed)
+    problem = Spoiled(seed, method)
     try:
         with np.errstate(all="ignore"):
             result = moocore.minimize(**problem.arguments)
@@ -38,6 +38,8 @@ def _broken_promises(problem, result):
         yield "success without a converged point"
     if result.success and {"unbounded", "contradictory"} & problem.faults:
         yield "success on a problem without a solution"
+    if problem.method == "surrogate" and result.converged.any() and (problem.lb < problem.ub).any():
+        yield "a point is called converged, though no gradient was measured"
     if len(X) == 0:
         return
     if not (np.isfinite(F).all() and np.isfinite(X).all()):

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
-from moocore._methods import NAMES
+from moocore._methods import CONVERGING
 
 # How often each fault is applied.
 FAULTS = {
@@ -36,6 +36,7 @@ FAULTS = {
 CONSTRAINT_FAULTS = {"ball", "equality", "redundant", "contradictory"}
 BOUNDS_ONLY = {"ndsd", "dsd"}
 BUDGET = 20_000
+MODELS_BUDGET = 60  # "surrogate" spends all that it is given, and slowly
 
 
 @dataclass
@@ -46,8 +47,8 @@ class Calls:
 
 
 class Spoiled:
-    def __init__(self, seed):
-        self.seed, self.method = seed, NAMES[seed % len(NAMES)]
+    def __init__(self, seed, method=None):
+        self.seed, self.method = seed, method or CONVERGING[seed % len(CONVERGING)]
         self.rng = rng = np.random.default_rng(seed)
         self.faults = {name for name, share in FAULTS.items() if rng.random() < share}
         if self.method in BOUNDS_ONLY:
@@ -103,7 +104,7 @@ class Spoiled:
         failed = (U @ self.normal > self.edge) & ("nan region" in self.faults)
         if "random failures" in self.faults:
             failed |= self.rng.random(len(X)) < 0.1
-        values[failed, -1] = (np.nan, np.inf, -np.inf)[self.seed // len(NAMES) % 3]
+        values[failed, -1] = (np.nan, np.inf, -np.inf)[self.seed // len(CONVERGING) % 3]
         if "exceptions" in self.faults and (U @ self.normal < -1).any():
             raise ArithmeticError("the simulation did not converge")
         values = values.astype(np.float32 if "float32" in self.faults else float)
@@ -175,6 +176,8 @@ class Spoiled:
         jac = (None, None, "3-point", self.jac, self.jac)[rng.integers(5)]
         cheap = vectorized and "exceptions" not in faults
         budget = int(rng.integers(1, 60)) if "tiny budget" in faults else BUDGET if cheap else 1000
+        if self.method == "surrogate":
+            budget = min(budget, MODELS_BUDGET)
         return {
             "fun": self.fun if vectorized else lambda x: self.fun(x[None])[0],
             "x0": x0,

@@ -20,7 +20,10 @@ def resident_after(seeds):
         names = ("JOS1", "DTLZ2") if method in BOUNDS_ONLY else ("OSY", "DTLZ2")
         problem = moocore.problems.get(names[seed // len(NAMES) % 2])
         jac = (None, "2-point")[seed // (2 * len(NAMES)) % 2]
-        moocore.minimize(problem, method=method, jac=jac, n_points=10, max_evals=400, seed=seed)
+        common = {"method": method, "jac": jac, "n_points": 10, "seed": seed}
+        options = {"surrogate": False} if method == "auto" else None  # models have their own turn
+        budget = 25 if method == "surrogate" else 400
+        moocore.minimize(problem, max_evals=budget, options=options, **common)
     gc.collect()
     return psutil.Process().memory_info().rss
 

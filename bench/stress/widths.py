@@ -7,7 +7,7 @@ from statistics import geometric_mean
 
 import numpy as np
 
-from moocore._methods import NAMES
+from moocore._methods import CONVERGING
 
 from ._spoiled import BOUNDS_ONLY
 from .disguises import Disguised, solve
@@ -65,11 +65,11 @@ def compare(method, verbose):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--method", choices=NAMES, help="run this method alone")
+    parser.add_argument("--method", choices=CONVERGING, help="run this method alone")
     parser.add_argument("--verbose", action="store_true", help="print every run")
     options = parser.parse_args()
     print(f"{'method':10}{'mean ratio':>11}{'worst':>8}{'right, snug':>12}{'right, wide':>12}")
-    met = [compare(name, options.verbose) for name in NAMES if options.method in (None, name)]
+    met = [compare(name, options.verbose) for name in CONVERGING if options.method in (None, name)]
     return 0 if all(met) else 1
 
 

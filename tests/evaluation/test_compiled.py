@@ -11,7 +11,7 @@ import pytest
 from numba import types
 from scipy import LowLevelCallable
 from scipy.optimize import NonlinearConstraint
-from two_bowls import assert_identical, assert_on_pareto_set, every_method, solve
+from two_bowls import assert_identical, assert_on_pareto_set, budget, every_method, solve
 
 import moocore
 from moocore._evaluation.compiled import adopt
@@ -59,7 +59,7 @@ def test_every_kind_of_pointer(native):
 @every_method
 @pytest.mark.parametrize("workers", [1, 3])
 def test_with_a_compiled_jacobian(native, method, workers):
-    common = {"method": method, "max_evals": 300}
+    common = {"method": method, "max_evals": budget(method, 300)}
     expected = solve(in_python(values, 2), jac=in_python(slopes, 2, 2), **common)
     assert_identical(solve(native, jac=AS_C(slopes), workers=workers, **common), expected)
 

@@ -13,10 +13,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 from scipy.optimize import NonlinearConstraint
-from two_bowls import Spy, assert_identical, bowls_jacobian, solve
+from two_bowls import NO_MODELS, Spy, assert_identical, bowls_jacobian, solve
 
 import moocore
-from bench.stress.readers.journals import HEAD, Fuzzer, block, journal, records
+from bench.stress.readers.journals import HEAD, MODELLED_RUNS, Fuzzer, block, journal, records
 from bench.stress.readers.trial import trial
 from moocore._journal import file as journal_file
 
@@ -137,11 +137,12 @@ def rewritten(path, key, change):
     ],
 )
 def test_a_damaged_random_state_needs_a_seed(path, kind, change):
-    first = solve(journal=path, seed=np.random.Generator(kind(0)), max_evals=20)
+    common = {"journal": path, "max_evals": 20, "options": NO_MODELS}
+    first = solve(seed=np.random.Generator(kind(0)), **common)
     rewritten(path, "generator", change)
     with pytest.raises(ValueError, match="damaged random state; give a seed"):
         solve(journal=path, seed=None)
-    assert_identical(solve(journal=path, seed=np.random.Generator(kind(0)), max_evals=20), first)
+    assert_identical(solve(seed=np.random.Generator(kind(0)), **common), first)
 
 
 def test_a_task_with_other_arrays_is_not_resumed(path):
@@ -172,6 +173,12 @@ def fuzzer(tmp_path_factory):
 @given(st.integers(0, 2**32))
 def test_a_fuzzed_journal_opens_or_is_refused(fuzzer, seed):
     assert set(trial(fuzzer, seed).values()) <= {"opened", "refused"}
+
+
+def test_a_fuzzed_journal_of_models_opens_or_is_refused(tmp_path):
+    fuzzer = Fuzzer(tmp_path, MODELLED_RUNS)
+    outcomes = {outcome for seed in range(25) for outcome in trial(fuzzer, seed).values()}
+    assert outcomes == {"opened", "refused"}
 
 
 def refusing(code):

@@ -12,7 +12,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import LinearConstraint
-from two_bowls import Spy, assert_identical, bowls, bowls_jacobian, every_method, solve
+from two_bowls import (
+    FEW,
+    NO_MODELS,
+    Spy,
+    assert_identical,
+    bowls,
+    bowls_jacobian,
+    budget,
+    every_path,
+    solve,
+)
 
 import moocore
 from moocore._journal.file import JournalFile
@@ -32,12 +42,13 @@ def fork(target):
     return process
 
 
-@every_method
+@every_path
 @pytest.mark.parametrize(
     ("jac", "vectorized"), [(None, True), ("cs", True), (bowls_jacobian, False)]
 )
 def test_a_repeated_call_evaluates_nothing(path, method, jac, vectorized):
-    fun, common = Spy(), {"method": method, "jac": jac, "vectorized": vectorized, "max_evals": 400}
+    fun, common = Spy(), {"method": method, "jac": jac, "vectorized": vectorized}
+    common["max_evals"] = budget(method, 400)
     first = solve(fun, journal=path, **common)
     recorded = path.read_bytes()
     assert_identical(first, solve(**common))
@@ -85,25 +96,37 @@ def test_no_work_starts_while_finished_work_is_unrecorded(path, threads):
         return bowls(x)
 
     with ThreadPoolExecutor(threads) as executor:
-        solve(fun, journal=path, max_evals=60, workers=1 if threads == 1 else executor)
+        workers = 1 if threads == 1 else executor
+        solve(fun, journal=path, max_evals=60, workers=workers, options=NO_MODELS)
     assert max(ahead) <= threads
 
 
-@every_method
+@every_path
 def test_a_larger_budget_goes_on_and_needs_no_seed(path, method):
+    fun, (less, more) = Spy(), (20, 30) if method == "surrogate" else (40, 400)
+    solve(fun, journal=path, method=method, max_evals=less, seed=5)
+    larger = solve(fun, journal=path, method=method, seed=None, max_evals=more)
+    assert_identical(larger, solve(method=method, seed=5, max_evals=more))
+    assert len(fun.points) < larger.nfev + less - 10
+    assert len(fun.points) == more or method != "surrogate"  # which keeps its path
+
+
+@pytest.mark.parametrize("seed", [0, None])
+def test_a_journal_begun_by_descents_goes_on_by_descents(path, seed):
     fun = Spy()
-    solve(fun, journal=path, method=method, max_evals=40, seed=5)
-    larger = solve(fun, journal=path, method=method, seed=None, max_evals=400)
-    assert_identical(larger, solve(method=method, seed=5, max_evals=400))
-    assert len(fun.points) < larger.nfev + 40 - 10
+    solve(fun, journal=path, max_evals=20, options=NO_MODELS)
+    result = solve(fun, journal=path, max_evals=60, seed=seed)
+    assert_identical(result, solve(max_evals=60, options=NO_MODELS))
+    assert len(fun.points) == 60
 
 
 @pytest.mark.parametrize("seed", [None, np.random.Generator(np.random.MT19937(1))])
-def test_a_noisy_run_with_failures_replays_exactly(path, seed):
+@pytest.mark.parametrize("limits", [{"max_evals": 400, "options": NO_MODELS}, {"max_evals": FEW}])
+def test_a_noisy_run_with_failures_replays_exactly(path, seed, limits):
     noise = np.random.default_rng(0)
     fun = Spy(lambda x: bowls(x) + noise.normal(0, 1e-6, 2) if x[0] < 0.5 else np.nan)
-    first = solve(fun, [2, 2], journal=path, seed=seed, max_evals=400)
-    assert_identical(solve(fun, [2, 2], journal=path, seed=None, max_evals=400), first)
+    first = solve(fun, [2, 2], journal=path, seed=seed, **limits)
+    assert_identical(solve(fun, [2, 2], journal=path, seed=None, **limits), first)
     assert len(fun.points) == first.nfev
 
 
@@ -186,8 +209,8 @@ def test_edited_code_with_the_same_values_costs_one_evaluation(path):
 
 def test_edited_noisy_code_is_accepted(path):
     noise = np.random.default_rng(0)
-    first = solve(lambda x: bowls(x) + noise.normal(0, 1e-3, 2), journal=path, max_evals=50)
-    second = solve(lambda x: noise.normal(0, 1e-3, 2) + bowls(x), journal=path, max_evals=50)
+    first = solve(lambda x: bowls(x) + noise.normal(0, 1e-3, 2), journal=path, max_evals=FEW)
+    second = solve(lambda x: noise.normal(0, 1e-3, 2) + bowls(x), journal=path, max_evals=FEW)
     assert_identical(first, second)
 
 

@@ -132,9 +132,12 @@ def test_many_variables_take_few_calls():
 
 
 @pytest.mark.parametrize(("budget", "share"), [(400, 0.97), (1000, 0.995)])
-def test_a_small_budget_is_spread_over_the_whole_front(budget, share):
+@pytest.mark.parametrize("options", [None, {"surrogate": False}], ids=["default", "descents"])
+def test_a_small_budget_is_spread_over_the_whole_front(budget, share, options):
     problem = problems.problem("Quadratic(n_var=5,condition=10,seed=1)")
-    result = moocore.minimize(problems.without_jacobians(problem), seed=0, max_evals=budget)
+    result = moocore.minimize(
+        problems.without_jacobians(problem), seed=0, max_evals=budget, options=options
+    )
     assert (result.status, result.success) == ("max_evals", False)
     assert result.nfev <= budget
     assert share_of_even(result.F, problem) > share

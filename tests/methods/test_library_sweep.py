@@ -1,11 +1,11 @@
-"""Every method on every library problem that it supports."""
+"""Every method that converges, on every library problem that it supports."""
 
 import numpy as np
 import pytest
 from scipy.optimize import nnls
 
 import moocore
-from moocore._methods import NAMES
+from moocore._methods import CONVERGING
 
 BOUNDS_ONLY = {"ndsd", "dsd"}
 NEAR = 1e-4  # of a variable's range, or a constraint's
@@ -14,7 +14,7 @@ UNCHECKED = {("mosqp", "TwoBarTrussMax"), ("mosqp-l1", "TwoBarTrussMax")}
 CASES = [
     (method, name)
     for name in moocore.problems.names()
-    for method in NAMES
+    for method in CONVERGING
     if not (method in BOUNDS_ONLY and moocore.problems.get(name).n_constraints)
 ]
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import moocore
-from moocore._methods import NAMES
+from moocore._methods import CONVERGING
 
 SOLVES = """
 import hashlib, os, signal
@@ -19,6 +19,7 @@ def digest():
         moocore.minimize(problem, method=method, n_points=100, seed=0)
         for method in ("mosqp", "auto")
     ]
+    results.append(moocore.minimize(problem, method="surrogate", max_evals=50, seed=0))
     return hashlib.sha256(b"".join(result.X.tobytes() for result in results)).hexdigest()
 
 print(digest(), len(os.listdir("/proc/self/task")), flush=True)
@@ -75,7 +76,7 @@ def calls_per_round(problem, **arguments):
 
 
 @pytest.mark.parametrize("n_obj", [2, 3])
-@pytest.mark.parametrize("method", NAMES)
+@pytest.mark.parametrize("method", CONVERGING)
 def test_python_does_not_loop_over_points(method, n_obj):
     problem = moocore.problems.get("DTLZ2", n_var=5, n_obj=n_obj)
     moocore.minimize(problem, method=method, n_points=5, seed=0)  # imports the method

@@ -11,7 +11,17 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from two_bowls import Spy, assert_identical, bowls, bowls_jacobian, every_method, solve
+from two_bowls import (
+    Spy,
+    assert_identical,
+    bowls,
+    bowls_jacobian,
+    budget,
+    each_alone,
+    every_method,
+    every_path,
+    solve,
+)
 
 import moocore
 
@@ -24,10 +34,10 @@ def raises_on_the_right(x):
     return bowls(x)
 
 
-@every_method
+@every_path
 @pytest.mark.parametrize(("vectorized", "workers"), [(False, 2), (True, 1)])
 def test_a_skipped_exception_is_a_failed_point(method, vectorized, workers):
-    common = {"method": method, "options": SKIP, "max_evals": 200}
+    common = {"method": method, "options": SKIP, "max_evals": budget(method, 200)}
     result = solve(raises_on_the_right, vectorized=vectorized, workers=workers, **common)
     expected = solve(lambda x: np.nan if x[0] > 0.8 else bowls(x), **common)
     assert result.nfail > 0
@@ -94,33 +104,40 @@ def test_ctrl_c_does_not_wait_for_a_long_evaluation(workers, tmp_path):
     assert len(caught.value.partial_result.X)
 
 
-@every_method
+@each_alone
 def test_a_solve_inside_an_objective(method):
     def with_inner_solve(x):
-        assert solve(method=method, max_evals=20).status == "max_evals"
+        # Models are slow, so only the last few inner runs fit any.
+        inner = 20 if method != "surrogate" or len(fun.points) > 22 else 3
+        assert solve(method=method, max_evals=inner).status == "max_evals"
         return bowls(x)
 
-    common = {"method": method, "max_evals": 30}
-    assert_identical(solve(with_inner_solve, **common), solve(**common))
+    fun, common = Spy(with_inner_solve), {"method": method, "max_evals": budget(method, 30)}
+    assert_identical(solve(fun, **common), solve(**common))
 
 
-@every_method
+@each_alone
 def test_solves_on_several_threads(method):
     problem = moocore.problems.get("ZDT1", n_var=5)
 
     def run(seed):
-        return moocore.minimize(problem, method=method, n_points=12, seed=seed, max_evals=500)
+        common = {"bounds": None, "n_points": 12, "max_evals": budget(method, 500)}
+        return solve(problem, method=method, seed=seed, **common)
 
     with ThreadPoolExecutor(4) as threads:
         for seed, result in enumerate(list(threads.map(run, range(4)))):
             assert_identical(result, run(seed))
 
 
-@every_method
+@each_alone
 def test_solves_leave_no_memory_behind(method):
+    most = 19 if method == "surrogate" else 80  # one round of models
+
     def memory_after(solves):
         for seed in range(solves):
-            solve(method=method, vectorized=True, seed=seed, n_points=4, max_evals=80)
+            solve(method=method, vectorized=True, seed=seed, n_points=4, max_evals=most)
+        # The interpreter keeps some thousands of the attribute names that it has looked up.
+        (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
         gc.collect()
         return tracemalloc.get_traced_memory()[0]
 

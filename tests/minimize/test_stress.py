@@ -11,6 +11,12 @@ def test_a_spoiled_problem_breaks_no_promise(seed):
     assert not broken, str(problem)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_spoiled_problem_breaks_no_promise_of_the_surrogate_method(seed):
+    problem, _, broken = run(seed, "surrogate")
+    assert not broken, str(problem)
+
+
 @pytest.mark.parametrize("seed", [117, 144, 848, 2521, 4490])
 def test_a_coarse_look_or_a_lax_constraint_breaks_no_promise(seed):
     problem, _, broken = run(seed)

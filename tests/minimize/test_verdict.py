@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import NonlinearConstraint, linprog
-from two_bowls import bowls
+from two_bowls import NO_MODELS, bowls
 
 import moocore
 from bench import workloads
-from moocore._methods import NAMES
+from moocore._methods import CONVERGING
 
 BOX = [(-2, 2)] * 2
 
@@ -27,7 +27,7 @@ def test_a_stationary_start_that_is_no_minimum_is_left(start, method):
     assert_allclose(result.F, [[-2, -3]], atol=1e-8)
 
 
-@pytest.mark.parametrize("method", NAMES)
+@pytest.mark.parametrize("method", CONVERGING)
 @pytest.mark.parametrize("offset", [0, 1e4])
 def test_objectives_that_agree_give_one_point_and_say_so(offset, method):
     def agreeing(x):
@@ -75,7 +75,11 @@ def test_a_gap_in_which_the_model_fails_needs_no_other_reason():
     assert "between" not in moocore.minimize(holed, bounds=[(0, 1), (-1, 1)], seed=0).message
 
 
-@pytest.mark.parametrize("budget", [{"max_time": 0.05}, {"max_evals": 30}], ids=str)
+@pytest.mark.parametrize(
+    "budget",
+    [{"max_time": 0.05}, {"max_evals": 30, "options": NO_MODELS}, {"max_evals": 16}],
+    ids=str,
+)
 def test_a_budget_that_ends_before_anything_is_feasible_is_blamed(budget):
     def slow(x):
         time.sleep(0.004)
@@ -87,9 +91,11 @@ def test_a_budget_that_ends_before_anything_is_feasible_is_blamed(budget):
     assert result.status in budget
 
 
-@pytest.mark.parametrize("max_evals", [20, 150, 300])
-def test_a_run_cut_short_says_how_many_points_were_examined(max_evals):
-    result = moocore.minimize(bowls, bounds=BOX, max_evals=max_evals, seed=0)
+@pytest.mark.parametrize(
+    ("max_evals", "options"), [(20, None), (20, NO_MODELS), (150, NO_MODELS), (300, NO_MODELS)]
+)
+def test_a_run_cut_short_says_how_many_points_were_examined(max_evals, options):
+    result = moocore.minimize(bowls, bounds=BOX, max_evals=max_evals, seed=0, options=options)
     examined = np.isfinite(result.stationarity).sum()
     assert examined < len(result.X)
     assert f"{examined} of {len(result.X)} points were examined" in result.message

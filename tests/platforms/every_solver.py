@@ -2,7 +2,7 @@
 
 import numpy as np
 import ring
-from two_bowls import bowls, bowls_jacobian
+from two_bowls import bowls, bowls_jacobian, budget
 
 import moocore
 from moocore._kernels.search.sparse import factor
@@ -34,9 +34,10 @@ def main():
         and "_narrow_call" in moocore.minimize.__code__.co_names
     )
     for method in NAMES:
-        solve(three_bowls, 3, method=method)
-        solve(ripples, 2, method=method)
-        solve(bowls, 2, jac=bowls_jacobian, hess=ring.bowls_hessian, method=method)
+        common = {"method": method, "max_evals": budget(method)}
+        solve(three_bowls, 3, **common)
+        solve(ripples, 2, **common)
+        solve(bowls, 2, jac=bowls_jacobian, hess=ring.bowls_hessian, **common)
     for method in ("mosqp", "ndsd", "omffm"):
         solve(ripples, 2, method=method, options={"variant": "paper"}, max_evals=2000)
     pattern = ring.circles_jacobian(np.ones(ring.N))

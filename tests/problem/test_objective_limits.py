@@ -1,17 +1,17 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from two_bowls import bowls
+from two_bowls import FEW, Spy, bowls
 
 import moocore
 from bench import workloads
-from moocore._methods import NAMES
+from moocore._methods import CONVERGING
 
 BOX = [(-2, 2)] * 2
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("method", NAMES)
+@pytest.mark.parametrize("method", CONVERGING)
 def test_every_point_is_inside_and_no_point_is_evaluated_for_the_limits_alone(method, seed):
     calls = []
 
@@ -25,6 +25,16 @@ def test_every_point_is_inside_and_no_point_is_evaluated_for_the_limits_alone(me
     assert result.success and len(result.X) >= 15 and len(calls) == result.nfev
     assert (result.F <= [1.2, 1]).all()
     assert np.ptp(result.X, axis=1).max() < 1e-4
+
+
+@pytest.mark.parametrize("method", ["auto", "surrogate"])
+def test_the_limits_hold_on_a_small_budget(method):
+    fun = Spy()
+    result = moocore.minimize(
+        fun, bounds=BOX, objective_limits=[1.2, 1], method=method, max_evals=FEW, seed=0
+    )
+    assert result.feasible and len(result.X) >= 5 and len(fun.points) == result.nfev == FEW
+    assert (result.F <= [1.2, 1]).all()
 
 
 def test_all_the_points_go_to_the_part_that_is_wanted():

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import Bounds, NonlinearConstraint
-from two_bowls import BOX, Spy, assert_identical, bowls, bowls_jacobian, solve
+from two_bowls import BOX, NO_MODELS, Spy, assert_identical, bowls, bowls_jacobian, solve
 
 import moocore
 from moocore import Problem
@@ -105,7 +105,7 @@ def test_a_comparison_is_refused_on_every_path(arguments):
 def test_limits_that_tell_true_from_false_take_bools(lower, upper):
     def run(kind):
         limit = NonlinearConstraint(lambda x: [x[1], kind(x[0] >= 0.5)], lower, upper)
-        return solve(constraints=limit, max_evals=200)
+        return solve(constraints=limit, max_evals=200, options=NO_MODELS)
 
     assert_identical(run(bool), run(float))
 
@@ -116,6 +116,7 @@ def test_objectives_and_slopes_may_be_bools():
             lambda x: [x @ x, kind(x[0] < 0.5)],
             **ineq(lambda x: max(x[1], 0) - 0.1, jac=lambda x: [0, kind(x[1] > 0)]),
             max_evals=200,
+            options=NO_MODELS,
         )
 
     assert_identical(run(bool), run(float))

@@ -10,7 +10,14 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from scipy.optimize import LinearConstraint
-from two_bowls import assert_identical, bowls, bowls_jacobian, every_method, solve
+from two_bowls import (
+    assert_identical,
+    bowls,
+    bowls_jacobian,
+    converging_methods,
+    every_method,
+    solve,
+)
 
 import moocore
 
@@ -38,7 +45,7 @@ def with_front(result, F, maximize=False):
     return dataclasses.replace(result, F=F, objective_names=names, maximize=flags)
 
 
-@every_method
+@converging_methods
 def test_the_weights_make_each_point_stationary(method):
     units = np.array([1.0, 50.0])
     result = solve(lambda x: units * bowls(x), method=method)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import ring
 from distributed import Client, LocalCluster, get_worker
-from two_bowls import assert_identical, bowls, bowls_jacobian, solve
+from two_bowls import NO_MODELS, assert_identical, bowls, bowls_jacobian, solve
 
 import moocore
 
@@ -59,9 +59,11 @@ def test_an_adaptive_cluster_grows(case, tmp_path):
     with open_client(1) as client:
         pace = {"interval": "50ms", "target_duration": "100ms", "wait_count": 10_000}
         client.cluster.adapt(minimum=1, maximum=2, **pace)
-        result = solve(slow_while_alone, workers=client, max_evals=60, **arguments)
+        result = solve(
+            slow_while_alone, workers=client, max_evals=60, options=NO_MODELS, **arguments
+        )
     assert len(set(calls)) > 1
-    assert_identical(result, solve(max_evals=60))
+    assert_identical(result, solve(max_evals=60, options=NO_MODELS))
 
 
 def noted(x):

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
-from two_bowls import solve
+from two_bowls import NO_MODELS, solve
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="forks, signals and reads /proc")
 
@@ -27,7 +27,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def value_on_workers(fun):
-    return solve(fun, [0.5, 0.5], workers=2, max_evals=1).F[0, 0]
+    return solve(fun, [0.5, 0.5], workers=2, max_evals=1, options=NO_MODELS).F[0, 0]
 
 
 def test_parked_workers_follow_edits_and_reloads(folder):
@@ -63,7 +63,8 @@ import os, signal, subprocess, sys, time
 import moocore
 
 def solve(workers, fun=lambda x: [x @ x, (x - 1) @ (x - 1)]):
-    return moocore.minimize(fun, bounds=[(-2, 2)] * 2, max_evals=8, seed=0, workers=workers).nfev
+    settings = {"max_evals": 8, "seed": 0, "options": {"surrogate": False}}
+    return moocore.minimize(fun, bounds=[(-2, 2)] * 2, workers=workers, **settings).nfev
 """
 
 
@@ -99,7 +100,7 @@ def test_workers_and_their_programs_are_killed_without_psutil_or_pgrep(tmp_path)
             print("crashed")
         signal.signal(signal.SIGINT, signal.default_int_handler)
         try:
-            moocore.minimize(simulate, [0.0], max_evals=1, workers=2)
+            moocore.minimize(simulate, [0.0], max_evals=1, workers=2, options={"surrogate": False})
         except KeyboardInterrupt:
             print("interrupted")
     """

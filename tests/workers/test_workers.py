@@ -9,7 +9,17 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
-from two_bowls import Spy, assert_identical, bowls, bowls_jacobian, every_method, solve
+from two_bowls import (
+    FEW,
+    NO_MODELS,
+    Spy,
+    assert_identical,
+    bowls,
+    bowls_jacobian,
+    budget,
+    each_alone,
+    solve,
+)
 
 import moocore
 
@@ -58,15 +68,16 @@ def workers(request):
         {"fun": lambda x: bowls(x) if x[0] < 0.8 else np.nan},
         {"jac": bowls_jacobian, "constraints": {"type": "ineq", "fun": lambda x: x[0] - 0.5}},
         {"jac": "cs", "vectorized": True},
+        {"fun": lambda x: bowls(x) if x[0] < 0.8 else np.nan, "max_evals": FEW, "options": None},
     ],
 )
 def test_results_do_not_depend_on_the_workers(workers, arguments):
-    common = {"n_points": 6, "max_evals": 90} | arguments
+    common = {"n_points": 6, "max_evals": 90, "options": NO_MODELS} | arguments
     assert_identical(solve(workers=workers, **common), solve(**common))
 
 
 def test_heavy_arguments(workers):
-    common = {"args": (np.ones(50_000),), "max_evals": 60}
+    common = {"args": (np.ones(50_000),), "max_evals": 60, "options": NO_MODELS}
 
     def fun(x, table):
         return bowls(x) * table[-1]
@@ -102,13 +113,13 @@ def test_a_changing_shape_is_named(workers):
 
 
 def test_a_journal_moves_between_workers(workers, tmp_path):
-    common = {"journal": tmp_path / "run", "max_evals": 60}
+    common = {"journal": tmp_path / "run", "max_evals": 60, "options": NO_MODELS}
     first = solve(workers=workers, **common)
     assert_identical(solve(**common), first)
     assert len(moocore.read_journal(tmp_path / "run")["X"]) == first.nfev
 
 
-@every_method
+@each_alone
 def test_a_vectorised_matrix_product_is_cut_without_changing_a_bit(method):
     rng = np.random.default_rng(0)
     A, b = rng.normal(size=(7, 7)), rng.normal(size=7)
@@ -116,7 +127,8 @@ def test_a_vectorised_matrix_product_is_cut_without_changing_a_bit(method):
     def fun(X):
         return np.column_stack([((X @ A) ** 2).sum(axis=1), X @ b])
 
-    common = {"bounds": [(-1, 1)] * 7, "vectorized": True, "max_evals": 1500, "method": method}
+    common = {"bounds": [(-1, 1)] * 7, "vectorized": True, "method": method}
+    common["max_evals"] = budget(method, 1500)
     with ThreadPoolExecutor(3) as threads:
         assert_identical(solve(fun, workers=threads, **common), solve(fun, **common))
 
@@ -129,7 +141,8 @@ def test_a_batch_occupies_all_the_workers_at_once():
         return bowls(x)
 
     with ThreadPoolExecutor(32) as threads:
-        result = solve(fun, np.linspace([0, 0], [1, 1], 32), max_evals=32, workers=threads)
+        starts = np.linspace([0, 0], [1, 1], 32)
+        result = solve(fun, starts, max_evals=32, workers=threads, options=NO_MODELS)
     assert result.nfev == 32 and not together.broken
 
 

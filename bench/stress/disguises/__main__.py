@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections import Counter
 
-from moocore._methods import NAMES
+from moocore._methods import CONVERGING
 
 from ._judge import run
 
@@ -14,7 +14,7 @@ LEAST_WHOLE = 0.98  # of the default method's runs
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", nargs=2, type=int, default=(0, 5000), metavar=("START", "STOP"))
-    parser.add_argument("--method", choices=NAMES, help="give every seed to this method")
+    parser.add_argument("--method", choices=CONVERGING, help="give every seed to this method")
     parser.add_argument("--plain", action="store_true", help="leave out the disguises")
     parser.add_argument("--sparse", action="store_true", help="select the sparse solver by hess")
     parser.add_argument("--verbose", action="store_true", help="print the runs that pass too")
@@ -34,7 +34,7 @@ def main():
 
 def print_methods(runs):
     print(f"\n{'method':14}{'runs':>6}{'false':>7}  statuses")
-    for name in NAMES:
+    for name in CONVERGING:
         if verdicts := [verdict for method, _, verdict in runs if method == name]:
             statuses = Counter(verdict.status for verdict in verdicts).most_common()
             listed = ", ".join(f"{count} {status}" for status, count in statuses)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
-from moocore._methods import NAMES
+from moocore._methods import CONVERGING
 
 from .._spoiled import BOUNDS_ONLY
 from . import _boxes, _walls, _warps
@@ -32,7 +32,7 @@ def disguised(seed, method=None, plain=False, sparse=False):
     `sparse` adds the objectives' Hessian, which selects the sparse solver at any size.
     """
     rng = np.random.default_rng(seed)
-    others = [name for name in NAMES if name != "auto"]
+    others = [name for name in CONVERGING if name != "auto"]
     drawn = str(rng.choice(["auto", rng.choice(others)], p=[_DEFAULT_SHARE, 1 - _DEFAULT_SHARE]))
     method = method or drawn
     base = _drawn_easy(rng, may_constrain=method not in BOUNDS_ONLY)

@@ -41,8 +41,10 @@ def hessian(x, w):
 
 
 _DISC = NonlinearConstraint(lambda x: x @ x, -np.inf, 1, jac=lambda x: 2 * x)
+_DIFFERENCED = {"fun": bowls, "x0": [0, 2], "constraints": _DISC}
+MODELLED_RUNS = ((np.random.PCG64, _DIFFERENCED | {"method": "surrogate", "max_evals": 22}),)
 RUNS = (
-    (np.random.PCG64, {"fun": bowls, "x0": [0, 2], "constraints": _DISC}),
+    (np.random.PCG64, _DIFFERENCED | {"options": {"surrogate": False}}),
     (np.random.MT19937, {"fun": bowls, "jac": "cs"}),
     (np.random.Philox, {"fun": bowls, "jac": slopes, "hess": hessian, "constraints": _DISC}),
     (np.random.SFC64, {"fun": pair, "jac": True, "bounds": [(-2, 1.4)] * 65}),
@@ -194,9 +196,9 @@ _CHANGES = (
 
 
 class Fuzzer:
-    def __init__(self, folder):
+    def __init__(self, folder, runs=RUNS):
         self.path, self.samples = os.path.join(folder, "run.journal"), []
-        for kind, arguments in RUNS:
+        for kind, arguments in runs:
             self._solve(arguments, max_evals=40, seed=np.random.Generator(kind(0)))
             with open(self.path, "rb") as file:
                 self.samples.append((arguments, records(file.read())))
@@ -222,5 +224,5 @@ class Fuzzer:
         }
 
     def _solve(self, arguments, **settings):
-        arguments = {"bounds": [(-2, 2)] * 2} | arguments
-        moocore.minimize(**arguments, **settings, n_points=3, journal=self.path)
+        arguments = {"bounds": [(-2, 2)] * 2} | settings | arguments
+        moocore.minimize(**arguments, n_points=3, journal=self.path)

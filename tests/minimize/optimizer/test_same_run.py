@@ -8,13 +8,13 @@ import pytest
 from asking import SMALL, expected, finish, finish_restarting, finish_shuffled, optimizer
 from scipy import sparse
 from scipy.optimize import LinearConstraint, NonlinearConstraint
-from two_bowls import Spy, assert_identical, bowls, bowls_jacobian, every_method
+from two_bowls import FEW, NO_MODELS, Spy, assert_identical, bowls, bowls_jacobian, every_method
 
 import moocore
-from moocore._methods import NAMES, find_method
+from moocore._methods import CONVERGING, NAMES, find_method
 
 DEAR = "surrogate", "auto"  # these may fit models each round, which is slow to replay
-VARIANTS = [(name, None) for name in NAMES]
+VARIANTS = [(name, None) for name in NAMES] + [("auto", NO_MODELS)]
 VARIANTS += [
     (name, {"variant": "paper", "max_iter": 3}) for name in NAMES if find_method(name).printed
 ]
@@ -53,12 +53,14 @@ def assert_same_every_way(tmp_path, fun=bowls, x0=None, **arguments):
 
 @pytest.mark.parametrize(("method", "options"), VARIANTS, ids=str)
 def test_every_method_to_the_end_of_a_budget(method, options, tmp_path):
-    budget = 20 if method in DEAR else 70
+    budget = 20 if method in DEAR and options is None else 70
     assert_same_every_way(tmp_path, method=method, options=options, max_evals=budget)
 
 
 @pytest.mark.parametrize(
-    ("method", "options"), [v for v in VARIANTS if v[0] != "surrogate"], ids=str
+    ("method", "options"),
+    [v for v in VARIANTS if v[0] in CONVERGING and v[1] != NO_MODELS],
+    ids=str,
 )
 def test_every_method_to_its_own_end(method, options):
     if method == "omffm":
@@ -71,7 +73,7 @@ def test_every_method_to_its_own_end(method, options):
 
 @every_method
 def test_the_points_asked_for_are_those_that_minimize_evaluates(method):
-    arguments = {"method": method, "max_evals": 20 if method in DEAR else 300}
+    arguments = {"method": method, "max_evals": FEW if method == "surrogate" else 300}
     called, asked = Spy(), Spy()
     expected(called, **arguments)
     finish(optimizer(**arguments), asked)
@@ -80,6 +82,22 @@ def test_the_points_asked_for_are_those_that_minimize_evaluates(method):
 
 def test_the_default_method_restarted_to_its_own_end(tmp_path):
     assert assert_same_every_way(tmp_path, max_evals=None).success
+
+
+def test_the_default_method_hands_over_from_models_to_descents(tmp_path):
+    arguments = {"n_points": 10, "max_evals": 400}
+    wanted = expected(called := Spy(), **arguments)
+    expected(models := Spy(), method="surrogate", n_points=10, max_evals=20)
+    np.testing.assert_array_equal(called.X[:20], models.X)
+    assert wanted.converged.any()  # which only descents can show
+    assert_identical(finish_shuffled(optimizer(**arguments)), wanted)
+    rng = np.random.default_rng(0)
+    for _ in range(wanted.nfev + 1):
+        with optimizer(journal=tmp_path / "run.journal", **arguments) as asker:
+            if len(X := rng.permutation(asker.ask())) == 0:
+                break
+            asker.tell(X, bowls(X))
+    assert_identical(asker.result(), wanted)
 
 
 FORMS = {
