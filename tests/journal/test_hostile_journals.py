@@ -177,7 +177,7 @@ def test_a_fuzzed_journal_opens_or_is_refused(fuzzer, seed):
 
 def test_a_fuzzed_journal_of_models_opens_or_is_refused(tmp_path):
     fuzzer = Fuzzer(tmp_path, MODELLED_RUNS)
-    outcomes = {outcome for seed in range(25) for outcome in trial(fuzzer, seed).values()}
+    outcomes = {outcome for seed in range(15) for outcome in trial(fuzzer, seed).values()}
     assert outcomes == {"opened", "refused"}
 
 

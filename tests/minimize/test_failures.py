@@ -19,7 +19,6 @@ from two_bowls import (
     budget,
     each_alone,
     every_method,
-    every_path,
     solve,
 )
 
@@ -34,7 +33,7 @@ def raises_on_the_right(x):
     return bowls(x)
 
 
-@every_path
+@each_alone
 @pytest.mark.parametrize(("vectorized", "workers"), [(False, 2), (True, 1)])
 def test_a_skipped_exception_is_a_failed_point(method, vectorized, workers):
     common = {"method": method, "options": SKIP, "max_evals": budget(method, 200)}

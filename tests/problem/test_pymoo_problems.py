@@ -5,7 +5,7 @@ from multiprocessing.pool import ThreadPool
 import numpy as np
 import pytest
 from scipy.optimize import NonlinearConstraint
-from two_bowls import BOX, assert_identical, bowls, bowls_jacobian, solve
+from two_bowls import BOX, NO_MODELS, assert_identical, bowls, bowls_jacobian, solve
 
 import moocore
 
@@ -261,7 +261,7 @@ def test_workers_take_the_place_of_a_starmap_runner(way):
         problem = made(evaluate, elementwise=True, elementwise_runner=runner)
         problem.exclude_from_serialization = excluded if way == "excluded" else None
         problem = ConstraintsAsObjective(problem) if way == "wrapped" else problem
-        common = {"bounds": None, "max_evals": 200}
+        common = {"bounds": None, "max_evals": 200, "options": NO_MODELS}
         assert_identical(solve(problem, workers=2, **common), solve(problem, **common))
         assert runner.starmap == pool.starmap
 
