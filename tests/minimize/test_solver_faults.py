@@ -76,9 +76,8 @@ def test_nothing_is_feasible(method):
     assert not (result.success or result.feasible or result.converged.any())
     assert result.status == "infeasible" and "No feasible point" in result.message
     np.testing.assert_allclose(result.violation, 5 - result.X.sum(axis=1), atol=1e-8)
-    if method != "surrogate":
-        np.testing.assert_allclose(result.X, [[2, 2]], atol=1e-8)
-        np.testing.assert_allclose(result.violation, [1], atol=1e-8)
+    np.testing.assert_allclose(result.X, [[2, 2]], atol=1e-8)
+    np.testing.assert_allclose(result.violation, [1], atol=1e-8)
 
 
 @every_method

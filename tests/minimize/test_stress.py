@@ -11,7 +11,7 @@ def test_a_spoiled_problem_breaks_no_promise(seed):
     assert not broken, str(problem)
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", [*range(5), 151])
 def test_a_spoiled_problem_breaks_no_promise_of_the_surrogate_method(seed):
     problem, _, broken = run(seed, "surrogate")
     assert not broken, str(problem)

@@ -92,7 +92,7 @@ class Journal:
         if changed or _is_implausible(self._recorded(model.values)):
             self._spot_check(contents)
             self._note("fingerprint", prints)
-        self._waiting = _index(contents)
+        self._waiting, self.resumed = _index(contents), bool(contents.blocks)
         self._has_run = False
         _log.info(
             "journal %s holds %d evaluations", file.path, sum(len(b.X) for b in contents.blocks)

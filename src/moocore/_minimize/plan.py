@@ -91,7 +91,7 @@ class Plan:
             check_size=self._size_check(variables),
         )
         run = Run(evaluator, rng, self.n_points, self.tol)
-        if journal is not None:
+        if journal is not None and journal.resumed:
             run.is_recorded = journal.holds
         return run
 

@@ -33,7 +33,7 @@ class Run:
     rng: np.random.Generator
     n_points: int
     requested_tol: float | None
-    is_recorded: Callable[[Floats], bool] = lambda x: False  # whether a journal holds fun at x
+    is_recorded: Callable[[Floats], bool] | None = None  # of fun at x, by a journal that is resumed
     after_round: Callable[[], None] | None = None
     nit: int = 0
     local_front: Floats | None = None  # nondominated and minimised

@@ -52,7 +52,7 @@ class Options:
 
 
 def auto(run: Run, options: Options) -> Points | None:
-    if options.surrogate and run.evaluator.nfev == 0 and is_dear(run):
+    if options.surrogate and run.evaluator.nfev == 0 and is_dear(run, options.batch_size):
         model_first(run, options.batch_size)
     if run.findings.reserve is None:
         return descents(run, options)

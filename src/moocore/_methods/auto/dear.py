@@ -4,6 +4,9 @@ from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import replace
 
+import numpy as np
+
+from ..._arrays import Floats
 from ..._evaluation.evaluator import Stop
 from ..._evaluation.points import Points
 from ..._pointsets.fronts import thin
@@ -12,17 +15,38 @@ from ..._search.starts import first_sample
 from . import tuning
 
 
-def is_dear(run: Run) -> bool:
-    """A journal that was begun by descents goes on with them, or its evaluations would be idle."""
+def is_dear(run: Run, batch_size: int | None) -> bool:
+    """A journal goes on as it began, whatever the budget, or its evaluations would lie idle."""
     evaluator, objectives = run.evaluator, run.evaluator.model.objectives
     if objectives.jac is not None or objectives.hess is not None:
         return False
-    least, most = (sweeps * _sweep(run) for sweeps in tuning.ALONE_SWEEPS)
-    enough = min(max(tuning.ALONE_EVALS, least), most)
-    if evaluator.variables.n > tuning.MOST_MODELLED or evaluator.max_evals >= enough:
+    if evaluator.variables.n > tuning.MOST_MODELLED:
         return False
-    sample = first_sample(replace(run, rng=deepcopy(run.rng)), tuning.SAMPLE)
-    return not any(map(run.is_recorded, evaluator.variables.to_user(sample)))
+    if run.is_recorded is None:
+        return _is_short(run)
+    if _was_begun(run, lambda copy: first_sample(copy, tuning.SAMPLE)):
+        return False
+    return _is_short(run) or _was_begun(run, lambda copy: _first_modelled(copy, batch_size))
+
+
+def _is_short(run: Run) -> bool:
+    return run.evaluator.max_evals < min(tuning.ALONE_EVALS, tuning.ALONE_SWEEPS * _sweep(run))
+
+
+def _was_begun(run: Run, draw: Callable[[Run], Floats]) -> bool:
+    """Whether the journal holds one of the random points that `draw` would give."""
+    assert run.is_recorded is not None
+    Z = draw(replace(run, rng=deepcopy(run.rng)))
+    return any(map(run.is_recorded, run.evaluator.variables.to_user(Z)))
+
+
+def _first_modelled(run: Run, batch_size: int | None) -> Floats:
+    from ..._search.surrogate import first_design, first_region
+
+    region = first_region(run)
+    if region is None:
+        return np.empty((0, run.evaluator.variables.n))
+    return first_design(run, region, batch_size)[1]
 
 
 def _sweep(run: Run) -> int:
@@ -41,13 +65,15 @@ def model_first(run: Run, batch_size: int | None) -> None:
         sweeps = evaluator.remaining / _sweep(run)
         trusted = search.kept_promises >= tuning.TRUSTED_ROUNDS and sweeps >= tuning.TO_CONVERGE
         late = evaluator.nfev >= tuning.MODELLED_EVALS and sweeps >= tuning.TO_POLISH
-        return (trusted or late) and len(search.archive.front) > 0 and not search.archive.noisy
+        if len(search.archive.front) == 0 or search.archive.noisy:
+            return late and not _is_short(run)
+        return trusted or late
 
     search.go_on(is_due)
-    front = search.front()
-    assert front is not None
-    findings.reserve = variables.to_user(front.Z), front.V
     findings.modelled = findings.checked = False
+    if not (front := search.front()):
+        return
+    findings.reserve = variables.to_user(front.Z), front.V
     variables.starts = None
     variables.start_from(front.Z[thin(front.F, tuning.HANDED_OVER)])
 

@@ -11,11 +11,11 @@ SLIGHT = 1e-9  # too small to matter beside a range, yet well above rounding
 # The whole run
 # Without a Jacobian, a sweep is (variables + 1) (n_points + FOR_ENDS) evaluations.
 FOR_ENDS = 50
-ALONE_EVALS, ALONE_SWEEPS = 2500, (1.0, 3.0)  # from this budget, held within those, no models
+ALONE_EVALS, ALONE_SWEEPS = 2500, 3.0  # from the lesser budget on, descents do as well alone
 TRUSTED_ROUNDS, TO_CONVERGE = 3, 1.0  # models that kept their word hand over if such sweeps remain
-MODELLED_EVALS, TO_POLISH = 300, 0.4  # any models do after so many evaluations, if these remain
+MODELLED_EVALS, TO_POLISH = 300, 0.2  # any models do after so many evaluations, if these remain
 HANDED_OVER = 20  # points
-MOST_MODELLED = 30  # variables
+MOST_MODELLED = 50  # variables; beyond these a point costs tens of milliseconds
 
 
 SAMPLE = 32  # enough for first scales and starts, and cheap beside a front of 100 points

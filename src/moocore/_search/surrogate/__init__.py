@@ -20,22 +20,23 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._arrays import Floats
 from ..._evaluation.evaluator import Stop
 from ..._evaluation.points import Points
 from ..run import Run
 from . import tuning
 from .archive import Archive
-from .design import evaluate_design, first_region
+from .design import evaluate_design, first_design, first_region
 from .equalities import Corrections, tighten
 from .gains import Ranges
 from .models import Memory, Models
+from .noise import smooth_objectives
+from .outlook import Outlooks
 from .proposals import Proposer
 from .region import Region
 from .selection import best_rows
 from .views import Kind, Turns, View, view_of
 
-__all__ = ["Search", "best_rows"]
+__all__ = ["Search", "best_rows", "first_design", "first_region"]
 
 
 class Search:
@@ -45,13 +46,12 @@ class Search:
         self.archive, self._run, self._batch_size = Archive(run), run, batch_size
         region = first_region(run)
         if region is None:
-            self.archive.evaluate(Region.of(run.evaluator).least_violating())
+            self.archive.evaluate(Region.of(run.evaluator).least_violating()[0])
             raise Stop("stalled")
         run.findings.modelled = True
         self._whole, self._turns, self._corrections = region, Turns(), Corrections(self.archive)
         self._memories: dict[Kind, Memory] = {kind: {} for kind in Kind}
-        self._refit_at = self._growth = 0.0
-        self._widths: Floats | None = None
+        self._outlooks, self._refit_at = Outlooks(), 0.0
         self.kept_promises = 0  # rounds in a row that gained what the models expected
         evaluate_design(self.archive, region, batch_size)
 
@@ -77,34 +77,29 @@ class Search:
 
     def _round(self) -> bool:
         """Returns whether there was a new point to evaluate."""
-        archive, kind, before = self.archive, self._turns.next(), len(self.archive)
-        self._whole = self._whole.reaching_beyond(archive.Z[archive.leaders()])
+        archive, before, scouting = self.archive, len(self.archive), self._outlooks.scouting
+        kind, leaders = Kind.WHOLE if scouting else self._turns.next(), archive.leaders()
+        self._whole = self._whole.reaching_beyond(archive.Z[leaders])
+        outlook = self._outlooks.next(Ranges.of(archive.smooth[leaders]).width)
         view = view_of(kind, archive, self._whole)
-        models = self._fit(kind, view)
-        size = np.clip(tuning.BATCH_SHARE * before, tuning.LEAST_BATCH, tuning.MOST_BATCH)
-        count = self._batch_size or int(size)
-        if count > tuning.MOST_BATCH:
-            count = int(min(count, self._run.evaluator.remaining))
-        Z, expected, gauge = Proposer(archive, view, models, self._margin()).propose(
-            count, self._corrections
-        )
+        proposer = Proposer(archive, view, self._fit(kind, view), outlook)
+        Z, expected, gauge = proposer.propose(self._count(), self._corrections)
         if len(Z):
             archive.evaluate(Z)
         new = archive.smooth[self._corrections.as_good_as_feasible(before)]
-        gained = gauge.choose_known(new, len(new))[1]
-        self._turns.note(kind, gauge.share(expected), gauge.share(gained))
-        kept = abs(gained - expected) <= tuning.AS_PROMISED * expected
-        self.kept_promises = (self.kept_promises + 1) * kept
+        expected, gained = gauge.share(expected), gauge.share(gauge.choose_known(new, len(new))[1])
+        self._outlooks.note(max(expected, gained) / max(len(Z), 1))
+        if not scouting:
+            self._turns.note(kind, expected, gained)
+            kept = abs(gained - expected) < tuning.AS_PROMISED * expected
+            self.kept_promises = (self.kept_promises + 1) * kept
         return len(Z) > 0
 
-    def _margin(self) -> float:
-        """While the front's ranges grow, points far beyond its ends are worth looking for."""
-        archive, before = self.archive, self._widths
-        self._widths = Ranges.of(archive.smooth[archive.leaders()]).width
-        if before is not None:
-            growth = np.clip((self._widths / before).min() - 1, 0, 1)
-            self._growth = max(tuning.GROWTH_FADING * self._growth, float(growth))
-        return tuning.MARGIN + tuning.MARGIN_PER_GROWTH * self._growth
+    def _count(self) -> int:
+        if self._batch_size is None:
+            count = tuning.BATCH_SHARE * len(self.archive)
+            return int(np.clip(count, tuning.LEAST_BATCH, tuning.MOST_BATCH))
+        return int(min(self._batch_size, max(self._run.evaluator.remaining, tuning.LARGE_BATCH)))
 
     def _fit(self, kind: Kind, view: View) -> Models:
         archive, steps = self.archive, tuning.WARM_STEPS
@@ -113,22 +108,8 @@ class Search:
         elif kind == Kind.WHOLE:
             self._refit_at = tuning.REFIT_GROWTH * len(archive)
         models = Models(archive, view, self._memories[kind], steps)
-        _smooth(archive, models, view)
+        smooth_objectives(archive, models, view)
         if models.equalities:
             tighten(archive, models, view)
         archive.sort_out()
         return models
-
-
-def _smooth(archive: Archive, models: Models, view: View) -> None:
-    """Where an objective has noise, the model's value stands for the measured one."""
-    rows = archive.working[view.region.holds(archive.Z[archive.working])]
-    T = view.region.to_unit(archive.Z[rows])
-    widths, V = Ranges.of(archive.smooth[archive.leaders()]).width, archive.values(rows)
-    archive.noisy = False
-    for fit in models.objectives:
-        k = fit.columns[0]
-        stretch = fit.unbent(fit.bent(archive.values(view.leaders)[:, fit.columns]))[1]
-        noisy = np.median(stretch) * fit.noise[0] > tuning.AUDIBLE * widths[k]
-        archive.smooth[rows, k] = fit.unbent(fit.predict(T)[0])[0][:, 0] if noisy else V[:, k]
-        archive.noisy |= bool(noisy)

@@ -33,7 +33,7 @@ class Archive:
         self.Z = np.empty((0, run.evaluator.variables.n))
         self.V = self.smooth = self._returned = np.empty((0, 1))
         self.working = self.feasible = self.front = np.empty(0, np.intp)
-        self.noisy = False
+        self.noisy: set[int] = set()  # objectives
 
     def __len__(self) -> int:
         return len(self.Z)

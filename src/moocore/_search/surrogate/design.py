@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._evaluation.evaluator import Stop
-from ..._kernels.pointsets.spacing import farthest_first
+from ..._kernels.pointsets.spacing import farthest_first, nearest
 from ..run import Run
 from . import tuning
 from .archive import Archive
@@ -12,6 +12,8 @@ from .gains import stratified
 from .region import Region
 
 _SHELL_DECADES = 6
+_CONTRADICTION = 1e-7  # what a linear program can tell from zero
+_DISTINCT_DIGITS = 10
 _ROUNDED_ZERO = 1e-14
 
 
@@ -33,32 +35,53 @@ def first_region(run: Run) -> Region | None:
     for widenings in range(tuning.WIDENINGS):
         if region.obeys(region.project(region.centre, evaluator.deadline)).all():
             return region.widened(1.0) if widenings else region
+        # Far away, rounding would hide a contradiction.
+        if widenings == 0 and region.least_violating()[1] > _CONTRADICTION:
+            break
         region = region.widened(0.5)
     return None
 
 
-def evaluate_design(archive: Archive, region: Region, batch_size: int | None) -> None:
-    """Ends with a point that works, or with `Stop`."""
-    run = archive.run
-    evaluator, n = run.evaluator, run.evaluator.variables.n
+def first_design(run: Run, region: Region, batch_size: int | None) -> tuple[Floats, Floats]:
+    """The starts, and a sample that fills whole batches."""
+    n, Z = run.evaluator.variables.n, _starts(run, region)
     size = int(np.clip(tuning.DESIGN_PER_VARIABLE * n + 2, tuning.LEAST_DESIGN, tuning.MOST_DESIGN))
-    Z = _starts(run, region)
     count = max(size - len(Z), size // 2)
     count += -(count + len(Z)) % (batch_size or 1)
-    Z = np.concatenate([Z, _sample(run, region, int(min(count, evaluator.remaining)))])
+    count = int(min(count, max(run.evaluator.remaining, tuning.LARGE_BATCH)))
+    return Z, _sample(run, region, count)
+
+
+def evaluate_design(archive: Archive, region: Region, batch_size: int | None) -> None:
+    """Goes on until enough points work for a model, if it can. With none it ends in `Stop`."""
+    run, evaluator = archive.run, archive.run.evaluator
+    Z, enough = np.concatenate(first_design(run, region, batch_size)), tuning.LEAST_WORKING
     for retry in range(tuning.DESIGN_RETRIES):
-        Z = Z[np.sort(np.unique(Z, axis=0, return_index=True)[1])]
-        for start in range(0, len(Z), batch_size or max(len(Z), 1)):
-            archive.evaluate(Z[start : start + (batch_size or len(Z))])
+        cells = np.round(region.to_unit(Z), _DISTINCT_DIGITS)
+        Z = Z[np.sort(np.unique(cells, axis=0, return_index=True)[1])]
+        step = batch_size or max(len(Z), 1)
+        for start in range(0, int(min(len(Z), evaluator.remaining)), step):
+            archive.evaluate(Z[start : start + step])
             run.end_round()
-            if evaluator.remaining == 0:
-                break
+        if len(archive.working) >= min(enough, max(len(archive), 1)) or evaluator.remaining == 0:
+            break
         if len(archive.working):
-            return
-        if evaluator.remaining == 0:
-            raise Stop("max_evals")
-        Z = _sample(run, region, count, shells=retry % 2 == 0)
-    raise Stop("stalled")
+            Z = _beside_working(archive, region, batch_size or enough)
+        else:
+            count = int(min(max(batch_size or 0, tuning.LEAST_DESIGN), tuning.LARGE_BATCH))
+            Z = _sample(run, region, count, shells=retry % 2 == 0)
+    if len(archive.working) == 0:
+        raise Stop("stalled" if evaluator.remaining else "max_evals")
+
+
+def _beside_working(archive: Archive, region: Region, count: int) -> Floats:
+    """Part of the way from points that work to their nearest failures, in random directions."""
+    rng, T = archive.run.rng, region.to_unit(archive.Z)
+    centres = T[rng.choice(archive.working, min(count, tuning.LARGE_BATCH))]
+    reach = nearest(centres, np.delete(T, archive.working, axis=0))[1]
+    steps = rng.normal(size=centres.shape)
+    steps *= (reach * rng.uniform(0.1, 0.7, len(reach)) / np.sqrt((steps**2).sum(axis=1)))[:, None]
+    return region.admit(region.from_unit(centres + steps), archive.run.evaluator.deadline)
 
 
 def _starts(run: Run, region: Region) -> Floats:

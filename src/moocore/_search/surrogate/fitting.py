@@ -40,21 +40,18 @@ class Fit:
         self._deviations, bends = self._process.deviations, start[-len(columns) :]
         self._bends = np.where(np.abs(bends) < _LEAST_BEND, _LEAST_BEND, bends)
         self.zero = self.bent(0 * self.low)
-
-    @property
-    def noise(self) -> Floats:
-        """The deviation of each bent output's noise."""
-        return self._deviations * self._process.nugget**0.5
+        self.nugget = self._process.nugget
+        self.noise = self._deviations * self.nugget**0.5  # the deviation of each bent output's
 
     def predict(self, T: Floats, *, noisy: bool = False) -> tuple[Floats, Floats]:
         """The means and deviations of the bent outputs. `noisy` is for what would be measured."""
         mean, doubt, _, _ = self._process.predict(T, False)
-        return mean, np.sqrt(doubt**2 + noisy * self._process.nugget)[:, None] * self._deviations
+        return mean, np.sqrt(doubt**2 + noisy * self.nugget)[:, None] * self._deviations
 
     def shifted(self, T: Floats, scores: Floats, *, noisy: bool = False) -> tuple[Floats, Floats]:
         """The bent outputs, each point's `scores` deviations above their means, and the slopes."""
         mean, doubt, slopes, doubt_slopes = self._process.predict(T, True)
-        total = np.sqrt(doubt**2 + noisy * self._process.nugget)
+        total = np.sqrt(doubt**2 + noisy * self.nugget)
         shifts, doubt_slopes = scores[:, None] * self._deviations, doubt_slopes.T * doubt / total
         return mean + shifts * total[:, None], slopes + shifts[..., None] * doubt_slopes.T[:, None]
 

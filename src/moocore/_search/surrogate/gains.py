@@ -33,8 +33,10 @@ class Ranges(NamedTuple):
         if len(front) <= m or not width.all():
             near = F[np.argsort(layers, kind="stable")[: 2 * m + 2]]
             width = np.maximum(width, np.median(near, axis=0) - ideal)
-        for fallback in (np.ptp(F, axis=0), np.abs(ideal), 1.0):
-            width = np.where(width > 1e-14 * np.abs(ideal) + 1e-290, width, fallback)
+        rounding = 1e-14 * np.abs(ideal) + 1e-290
+        next_height = np.where(F - ideal > rounding, F - ideal, np.inf).min(axis=0)
+        for fallback in (next_height, np.abs(ideal), 1.0):
+            width = np.where((width > rounding) & (width < np.inf), width, fallback)
         return cls(ideal, width)
 
     def scaled(self, F: Floats) -> Floats:
@@ -75,8 +77,7 @@ def stratified(rng: np.random.Generator, count: int, columns: int) -> Floats:
 
 
 def draw_worlds(rng: np.random.Generator, m: int) -> Floats:
-    worlds = ndtri(stratified(rng, tuning.WORLDS, m))
-    return np.where(worlds == worlds.min(), -tuning.LUCKIEST, worlds)
+    return ndtri(stratified(rng, tuning.WORLDS, m))
 
 
 def draw_rays(rng: np.random.Generator, m: int, count: int) -> Floats:

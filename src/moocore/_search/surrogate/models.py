@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from ..._arrays import Floats, Indices, Mask
+from ..._kernels.pointsets.spacing import nearest
 from . import tuning
 from .archive import Archive
 from .fitting import Fit
@@ -52,6 +53,7 @@ class Models:
         self.objectives = [self._fit(worked, V, group) for group in objectives[:, None]]
         self.inequalities = [self._fit(worked, V, group) for group in _by_urgency(V, inequalities)]
         self.equalities = [self._fit(worked, V, g) for g in _groups(equalities, tuning.OWN_KERNELS)]
+        self._failed, self._worked = T[failed], worked
         if failed.any():
             self.inequalities.append(self._fit(T, failed[:, None] - 0.5, np.array([_FAILURE])))
 
@@ -76,8 +78,12 @@ class Models:
             mean, deviation = fit.predict(T)
             F[:, :, fit.columns[0]] = fit.unbent(mean + deviation * worlds[:, fit.columns[0]])[0]
         for fit in self.inequalities:
-            mean, deviation = fit.predict(T, noisy=True)
+            mean, deviation = fit.predict(T, noisy=_is_measured(fit))
             log_chance += log_ndtr((fit.zero - mean) / deviation).sum(axis=1)
+        if len(self._failed):
+            # A process fitted to few successes hardly favours their neighbourhood; distances do.
+            ratios = nearest(T, self._worked)[1] / np.maximum(nearest(T, self._failed)[1], 1e-12)
+            log_chance -= np.log1p(ratios**tuning.NEARNESS_POWER)
         for fit in self.equalities:
             mean, deviation = fit.predict(T, noisy=True)
             log_fit -= (((fit.zero - mean) / deviation) ** 2).sum(axis=1) / 2
@@ -97,10 +103,16 @@ def excesses(fits: list[Fit], T: Floats, caution: Floats) -> tuple[Floats, Float
     """Bent constraints less their limits, `caution` deviations above the means, and Jacobians."""
     values, slopes = [np.empty((len(T), 0))], [np.empty((len(T), 0, T.shape[1]))]
     for fit in fits:
-        W, J = fit.shifted(T, caution, noisy=True)
+        W, J = fit.shifted(T, caution, noisy=_is_measured(fit))
         values.append(W - fit.zero)
         slopes.append(J)
     return np.hstack(values), np.concatenate(slopes, axis=1)
+
+
+def _is_measured(fit: Fit) -> bool:
+    """A constraint must hold with its noise. For failure only the trend counts, or a place that
+    has failed again and again would keep a fair chance."""
+    return bool(fit.columns[0] != _FAILURE)
 
 
 def _behind_wall(F: Floats, least: int) -> Mask:

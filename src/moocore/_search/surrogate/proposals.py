@@ -14,6 +14,7 @@ from .candidates import blends, variations
 from .equalities import Corrections
 from .gains import Gauge, Ranges, draw_rays, draw_worlds
 from .models import Forecast, Models
+from .outlook import Outlook
 from .region import products
 from .solving import solve_models
 from .views import View
@@ -51,10 +52,10 @@ class Pool(NamedTuple):
 class Proposer:
     """For one round."""
 
-    def __init__(self, archive: Archive, view: View, models: Models, margin: float):
-        self._archive, self._view, self._models, self._margin = archive, view, models, margin
+    def __init__(self, archive: Archive, view: View, models: Models, outlook: Outlook):
+        self._archive, self._view, self._models, self._outlook = archive, view, models, outlook
         self._rng, self._region = archive.run.rng, view.region
-        self._worlds = draw_worlds(self._rng, models.m)
+        self._worlds = outlook.hope * draw_worlds(self._rng, models.m)
         self._L, self._F = (
             view.region.to_unit(archive.Z[view.leaders]),
             archive.smooth[view.leaders],
@@ -65,7 +66,7 @@ class Proposer:
         front, feasible = archive.smooth[archive.front], archive.smooth[archive.feasible]
         rays = max(tuning.RAYS, 4 * len(front)) * min(max(models.m - 1, 1), 3)
         known = Ranges.of(feasible if len(feasible) else archive.smooth[archive.working])
-        ranges = known._replace(margin=self._margin)
+        ranges = known._replace(margin=self._outlook.margin)
         gauge = Gauge(ranges, front, draw_rays(rng, models.m, min(rays, tuning.MOST_RAYS)))
 
         size = tuning.SCATTERED + 8 * count
@@ -77,9 +78,7 @@ class Proposer:
             likely = chances >= min(np.log(tuning.LIKELY), chances.max() - 1)
             ideal, width, _ = Ranges.of(np.concatenate([feasible, solved.forecast.medians[likely]]))
             # A front that is only predicted must not put the known one out of sight.
-            ranges = Ranges(
-                ideal, np.maximum(width, tuning.SIGHT * (known.ideal - ideal)), self._margin
-            )
+            ranges = Ranges(ideal, np.maximum(width, known.ideal - ideal), self._outlook.margin)
         gauge, pool = gauge._replace(ranges=ranges), solved.join(pool)
         if models.equalities:
             parents, Z = corrections.of(models, self._view, 4 * count)
@@ -113,12 +112,15 @@ class Proposer:
             Goal.weighted(weights, tuning.REACH),
             Goal.aimed(rng.dirichlet(np.ones(m), _ANYWHERE)),
         ]
-        return solve_models(self._archive.run, self._models, gauge.ranges, starts, Goal.join(goals))
+        run, hope = self._archive.run, self._outlook.hope
+        return solve_models(run, self._models, gauge.ranges, starts, Goal.join(goals), hope)
 
     def _choose(self, pool: Pool, gauge: Gauge, count: int) -> tuple[Indices, float]:
         """Where too few promise a gain, the rest are plausible points far from all others."""
         T, old = self._region.to_unit(pool.Z), self._region.to_unit(self._archive.Z)
-        new = np.flatnonzero((nearest(T, old)[1] > tuning.SAME_POINT) | (pool.parents >= 0))
+        digits = tuning.SAME_DIGITS * (np.abs(pool.Z) / self._region.width).max(axis=1)
+        apart = nearest(T, old)[1] > np.maximum(tuning.SAME_POINT, digits)
+        new = np.flatnonzero(apart | (pool.parents >= 0))
         worth = pool.log_worth[new]
         rows, expected = gauge.choose(pool.forecast.draws[new], worth, count)
         rows = new[rows]

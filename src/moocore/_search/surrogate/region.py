@@ -94,15 +94,17 @@ class Region:
         """Which points are in the box."""
         return np.asarray(((self.low <= Z) & (self.high >= Z)).all(axis=1))
 
-    def least_violating(self) -> Floats:
-        """A point within the bounds at which the largest violation is least, as one row."""
+    def least_violating(self) -> tuple[Floats, float]:
+        """A point within the bounds, as one row, at which the largest violation is least, and
+        that violation."""
         A, b = (np.concatenate([rows, -rows[self.equal]]) for rows in (self.A, self.b))
-        cost, bounds = (
-            np.append(0 * self.low, 1),
-            [*zip(self.lower, self.upper, strict=True), (0, None)],
-        )
+        bounds = np.column_stack([np.append(self.lower, 0), np.append(self.upper, np.inf)])
+        bounds[np.abs(bounds) > tuning.WIDEST / 2] *= np.inf
+        cost = np.append(0 * self.low, 1)
         found = linprog(cost, np.column_stack([A, -np.ones(len(A))]), b, bounds=bounds).x
-        return self.centre if found is None else np.clip(found[None, :-1], self.lower, self.upper)
+        if found is None:
+            return self.centre, 0.0
+        return np.clip(found[None, :-1], self.lower, self.upper), float(found[-1])
 
     def obeys(self, Z: Floats) -> Mask:
         excess, terms = self._excess(Z)

@@ -20,7 +20,9 @@ _STRAGGLERS = 0.2
 _LEAST_CAUTION = 0.25  # of the most
 
 
-def solve_models(run: Run, models: Models, ranges: Ranges, T: Floats, goal: Goal) -> Floats:
+def solve_models(
+    run: Run, models: Models, ranges: Ranges, T: Floats, goal: Goal, most_hope: float
+) -> Floats:
     """Where descents from the unit points T end.
 
     Each has its own hope for the objectives and caution with the constraints, and half have no
@@ -28,7 +30,7 @@ def solve_models(run: Run, models: Models, ranges: Ranges, T: Floats, goal: Goal
     """
     hope = np.maximum(run.rng.uniform(-1, 1, len(T)), 0)
     caution = run.rng.uniform(_LEAST_CAUTION, 1, len(T))
-    evaluator = _evaluator(models, ranges, len(T))
+    evaluator = _evaluator(models, ranges, len(T), most_hope)
     points = evaluator.points(np.column_stack([T, hope, caution]))
     evaluator.deadline = run.evaluator.deadline
     points, goal = points[points.finite], goal[points.finite]
@@ -38,13 +40,13 @@ def solve_models(run: Run, models: Models, ranges: Ranges, T: Floats, goal: Goal
     return np.ascontiguousarray(points.Z[:, :-2])
 
 
-def _evaluator(models: Models, ranges: Ranges, count: int) -> Evaluator:
+def _evaluator(models: Models, ranges: Ranges, count: int, most_hope: float) -> Evaluator:
     (A, b), equal = models.region.unit_constraints(), models.region.equal
     n = A.shape[1]
 
     def fun(X: Floats) -> tuple[dict[str, Floats], dict[str, Floats]]:
         T, hope, caution = np.ascontiguousarray(X[:, :n]), X[:, n], X[:, n + 1]
-        F, J = models.hoped_objectives(T, tuning.HOPE * hope)
+        F, J = models.hoped_objectives(T, most_hope * hope)
         values, slopes = {"F": ranges.scaled(F)}, {"F": J / ranges.width[:, None]}
         kinds = (
             ("G", models.inequalities, tuning.CAUTION, ~equal),

@@ -5,7 +5,8 @@ objectives are in the front's ranges."""
 LEAST_DESIGN = 16  # fewer points leave the models sure of the first basin that they meet
 DESIGN_PER_VARIABLE = 1.5
 MOST_DESIGN = 64
-DESIGN_RETRIES = 12  # further samples while no point has worked
+LEAST_WORKING = 5
+DESIGN_RETRIES = 12  # further samples while fewer have worked
 LOOSE = 1e3  # bounds this many times wider than x0's size say nothing of where the front is
 WIDENINGS = 40  # doublings of an open region in which to meet the linear constraints
 SMALL, SMALL_REACH = 1e-2, 4.0  # an x0 below this has units of its own, and so many are searched
@@ -14,6 +15,7 @@ WIDEST = 1e12  # in z, the most to which an open region grows
 
 # Batches, unless the user sets their size
 LEAST_BATCH, MOST_BATCH = 3, 16
+LARGE_BATCH = 1000  # no more are prepared than the budget allows, beyond these
 BATCH_SHARE = 0.08  # of the points so far
 
 # What bounds the cost of a round
@@ -28,7 +30,10 @@ ORDERS = 3, 1  # Matern 7/2 for the trend, and 3/2 for what is left at short ran
 COLD_STEPS, WARM_STEPS = 40, 12
 REFIT_GROWTH = 1.05  # of the archive, after which the whole region's parameters are fitted again
 OUTLYING = 1e8  # times the spread of the nearer values: the furthest that a model sees one
-AUDIBLE = 1e-3  # noise above this share of an objective's range is smoothed away
+AUDIBLE, DEAFENING = 1e-3, 0.5  # noise between these shares of the range is smoothed away
+ROUNDING_NUGGET = 1e-9  # a smaller one shows the limit of arithmetic, and no noise
+EXPLAINED = 4.0  # deviations of the noise; a value further from the model is left as measured
+WALL = 100.0  # a leap by this factor in every objective's height is taken for a penalty
 NEARLY_ACTIVE = 0.3  # of a constraint's spread
 
 # Priors, as (centre, spread within the group, spread of the group's mean), for each part
@@ -42,8 +47,9 @@ FREEDOM = 4.0
 
 # Views
 LEAST_LOCAL_SHARE, MOST_LOCAL_SHARE = 0.1, 0.6  # of the points, in a local view
+REMOTE = 30.0  # times further than the nearest, a point is left out of a local view
 PAD = 0.2  # around their box
-REGRET = 0.1  # of the gain that a view promised and did not bring, what the others are credited
+REGRET = 0.05  # of the gain that a view promised and did not bring, what the others are credited
 FADING = 0.8  # of a resting view's credit, in each round
 AS_PROMISED = 0.1  # the relative error of a gain that was foreseen
 LONGEST_ABSENCE = 3  # rounds without the whole view
@@ -53,24 +59,27 @@ SCATTERED = 200  # candidates, beside 8 for each point of the batch
 DESCENTS, DESCENT_STEPS, DESCENT_TOL = 16, 20, 1e-4
 REACH = 0.2
 END_SHARES = 1e-3, 3e-2  # the weights of the other objectives at an end
-HOPE, CAUTION = 1.0, 2.0  # the most deviations by which a descent shifts objectives and constraints
+CAUTION = 2.0  # the most deviations by which a descent tightens the constraints
+NEARNESS_POWER = 4  # of the distances to a success and a failure, in the odds of failing
 WORLDS = 8
-LUCKIEST = 1.53
 RAYS = 512  # for each dimension of the front, up to three
 FINAL_RAYS = 8192
-MARGIN = 0.15  # from the nadir to the reference point
-MARGIN_PER_GROWTH, GROWTH_FADING = 3.0, 0.7
-SIGHT = 1.0
-COMBINED = 0.25
-WALL = 100.0
-REMOTE = 30.0
+COMBINED = 0.25  # of the variations, those along differences of leaders
+
+# The outlook: how far the reference point is beyond the nadir, and the multiple of the objectives'
+# deviations that is reckoned with. Less than all of them spends fewer points on far corners.
+MARGIN, HOPE = 0.15, 0.7
+MARGIN_PER_GROWTH, GROWTH_FADING = 2.0, 0.7  # of the front's ranges, in a round
+SCOUTING_MARGIN, SCOUTING_HOPE = 2.0, 2.5
+IDLE_GAIN = 3e-4  # a share for each point, below which the front is filled and scouting pays
+SCOUTING_PERIOD = 3  # rounds
 TRADE_OFF = 1e-3  # a point that gains less than this for what it gives up sets no range
 LIKELY = 0.3  # the chance of feasibility with which a predicted point may set one
-SAME_POINT = 1e-6
+SAME_POINT, SAME_DIGITS = 1e-6, 1e-11  # of the view, and of z itself
 BARREN_ROUNDS = 5  # in a row without a new point, which end the run
 
 # Equalities
 CORRECTABLE = 0.1  # residual, in spreads
-NEARLY_MET = 1e-2
+NEARLY_MET = 1e-2  # a residual with which a point counts as a gain of its view
 CORRECTION_STEPS = 3
 FRESH_WORTH = 0.1  # of a new point beside a correction, since it will need corrections too
