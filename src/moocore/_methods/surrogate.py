@@ -7,6 +7,8 @@ from .._search.options import count
 from .._search.run import Run
 from .._search.surrogate import Search
 
+_MOST_VARIABLES = 200  # about the most points that a model is fitted to
+
 
 @dataclass(frozen=True)
 class Options:
@@ -18,4 +20,6 @@ def surrogate(run: Run, options: Options) -> None:
     Search(run, options.batch_size).go_on(lambda: False)
 
 
-METHODS = (Method("surrogate", surrogate, Options, needs_budget=True),)
+METHODS = (
+    Method("surrogate", surrogate, Options, needs_budget=True, most_variables=_MOST_VARIABLES),
+)

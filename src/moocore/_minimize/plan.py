@@ -67,6 +67,11 @@ class Plan:
         model, variables = read_problem(
             problem, exact_starts=self.method.exact_starts, skip_errors=self.skip_errors
         )
+        if variables.n > self.method.most_variables:
+            raise ValueError(
+                f"method {self.method.name!r} takes at most {self.method.most_variables} free "
+                f"variables, not {variables.n}; fix some by equal bounds, or use method 'auto'"
+            )
         self._size_check(variables)(1, 0, 0)
         _log.info("solving for %d variables with %s", model.n, self.method.name)
         return model, variables

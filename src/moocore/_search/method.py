@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Any
 
 from .._evaluation.points import Points
@@ -28,6 +29,7 @@ class Method:
     printed: Callable[[Run, Any], Points | None] | None = None
     as_printed: bool = False
     needs_budget: bool = False
+    most_variables: float = inf
 
     def variant(self, options: Any) -> "Method":
         if self.printed is None or options.variant != "paper":

@@ -5,14 +5,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special, stats
-from scipy.optimize import approx_fprime
+from scipy.optimize import approx_fprime, lsq_linear
 
 import moocore
 from moocore._kernels.search.surrogate.gains import choose, covered
 from moocore._kernels.search.surrogate.prior import student
 from moocore._kernels.search.surrogate.process import Process
+from moocore._kernels.search.surrogate.secant import lower
 from moocore._search.surrogate.fitting import Fit
 from moocore._search.surrogate.gains import draw_rays
+from moocore._search.surrogate.prior import Prior
 
 quick = settings(max_examples=20, deadline=None, derandomize=True)
 seeds = st.integers(0, 2**31)
@@ -106,12 +108,38 @@ def test_the_prior_is_students_about_each_groups_mean():
     np.testing.assert_allclose(slopes, approx_fprime(x, plain), atol=1e-5)
 
 
+@quick
+@given(seeds)
+def test_the_descent_finds_the_bounded_least_squares_solution(seed):
+    rng = np.random.default_rng(seed)
+    A, b, low, high = rng.normal(size=(30, 8)), 5 * rng.normal(size=30), -np.ones(8), np.ones(8)
+    calls = []
+
+    def loss(x):
+        calls.append(x)
+        return ((A @ x - b) ** 2).sum() / 2, A.T @ (A @ x - b)
+
+    x = lower(loss, 2 * rng.normal(size=8), low, high, 25)
+    assert len(calls) <= 28 and np.abs(calls).max() <= 1
+    assert loss(x)[0] < lsq_linear(A, b, (low, high)).cost + 0.02
+
+
+def test_bending_all_positive_variables_alike_is_cheap():
+    logs, rng = np.array([4.0, 3, -5, 4, 0]), np.random.default_rng(0)
+    prior, plain = Prior(logs, 2), Prior(0 * logs, 2)
+    x = prior.centre()
+    x[20:30] = np.tile(logs, 2)
+    assert prior(x)[0] < 2 and plain(x)[0] > 20
+    x += rng.normal(size=len(x))
+    np.testing.assert_allclose(prior(x)[1], approx_fprime(x, lambda x: prior(x)[0]), atol=1e-5)
+
+
 def fitted(function, noise=0.0):
     """The fit, its median error relative to the truth, and its median error."""
     rng = np.random.default_rng(0)
     T, Q = rng.random((50, 2)), rng.uniform(0.05, 0.95, (200, 2))
     y = function(T) + noise * rng.normal(size=50)
-    fit = Fit(T, y[:, None], np.array([0]), None, 0)
+    fit = Fit(T, y[:, None], np.array([0]), None, 0, np.zeros(2))
     errors = np.abs(fit.unbent(fit.predict(Q)[0])[0][:, 0] - function(Q))
     return fit, np.median(errors / np.abs(function(Q))), np.median(errors)
 
@@ -169,6 +197,7 @@ def test_wrong_shapes_are_refused():
         lambda: (process.condition(x), process.predict(np.hstack([T, T]), False)),
         lambda: Process(T[1:], S, np.tile(INNER, (len(S), 1)), (2,)),
         lambda: Process(T, S, np.tile(INNER, (len(S), 1)), (2, 2, 2)),
+        lambda: lower(process.loss, x, x[1:], x, 3),
         lambda: covered(one, rays),
         lambda: choose(one, one[None], np.ones(1), rays, 1),
         lambda: choose(one, one[None], np.ones(2), rays[:2], 1),

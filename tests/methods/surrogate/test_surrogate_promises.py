@@ -49,11 +49,13 @@ def test_batch_size_is_how_many_points_are_asked_for(size):
     assert counts == [size] * (budget // size) + [budget % size] * bool(budget % size)
 
 
-def test_it_needs_a_budget_and_opens_no_journal_without(tmp_path):
+def test_bad_arguments_are_refused_before_a_journal_is_opened(tmp_path):
     with pytest.raises(ValueError, match="needs max_evals"):
         spied(max_evals=None, journal=tmp_path / "run.journal")
     with pytest.raises(ValueError, match="batch_size"):
         spied(options={"batch_size": 0})
+    with pytest.raises(ValueError, match="at most 200 free variables"):
+        spied(bounds=box(201), max_evals=3, journal=tmp_path / "run.journal")
     assert not list(tmp_path.iterdir())
 
 

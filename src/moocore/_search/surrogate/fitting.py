@@ -4,29 +4,31 @@
 """
 
 import numpy as np
-from scipy.optimize import minimize
 
 from ..._arrays import Floats, Indices
-from ..._kernels.search.surrogate.prior import student
 from ..._kernels.search.surrogate.process import Process
+from ..._kernels.search.surrogate.secant import lower
 from . import tuning
+from .prior import Prior
 
 # The limits of the log rates, the shares' logits, the inputs' bends, the log nugget, the log
 # roughness and the outputs' bends. They keep the kernel's exponentials finite.
 _LIMITS = np.array([(-5, 5.3), (-14, 6), (-12, 12), (-27, 1), (-27, 1), (-40, 40)])
 _FIRST_NUGGET = -9.0
 _TRIED_NUGGETS = -24.0, -16.0, -10.0, -5.0
-_STOPS = {"maxls": 4, "ftol": 1e-5, "gtol": 0.05}
 _LEAST_BEND = 1e-8
 
 
 class Fit:
     """Models some `columns` of the values. Their data Y, at the unit points T, must vary.
 
-    The parameters take at most `steps` steps from `start`, if there is one.
+    The parameters take at most `steps` steps from `start`, if there is one. `logs` is as `Prior`
+    takes it.
     """
 
-    def __init__(self, T: Floats, Y: Floats, columns: Indices, start: Floats | None, steps: int):
+    def __init__(
+        self, T: Floats, Y: Floats, columns: Indices, start: Floats | None, steps: int, logs: Floats
+    ):
         Y = _reined(Y)
         self.columns, self.low, self.span = columns, Y.min(axis=0), np.ptp(Y, axis=0)
         S = np.ascontiguousarray(((Y - self.low) / self.span).T)
@@ -34,7 +36,7 @@ class Fit:
         inner = np.column_stack([second / 2, (1 + last_but_one) / 2])
         self._process = Process(np.ascontiguousarray(T), S, inner, tuning.ORDERS)
         if start is None or steps:
-            start = _most_probable(self._process, S, start, steps)
+            start = _most_probable(Prior(logs, len(columns)), self._process, S, start, steps)
         self.parameters = start
         self._process.condition(start)
         self._deviations, bends = self._process.deviations, start[-len(columns) :]
@@ -80,24 +82,21 @@ def _reined(Y: Floats) -> Floats:
     return np.clip(Y, low - reach, high + reach)
 
 
-def _most_probable(process: Process, S: Floats, start: Floats | None, steps: int) -> Floats:
+def _most_probable(
+    prior: Prior, process: Process, S: Floats, start: Floats | None, steps: int
+) -> Floats:
     """Outputs that share a kernel count as one, since they are seldom independent."""
     k, axes = process.k, process.n * process.parts
-    sizes = np.array([process.n] * 3 * process.parts + [1, 1, k], np.intp)
-    kernel = *tuning.LOG_RATES, *tuning.LOGIT_SHARES, *tuning.INPUT_BENDS
-    beliefs = np.array([*kernel, tuning.LOG_NUGGET, tuning.LOG_ROUGHNESS, tuning.OUTPUT_BEND])
-    beliefs = np.column_stack([beliefs, [1.0] * (len(sizes) - 1) + [1 / k]])
-    limits = np.repeat(_LIMITS, [axes, axes, axes, 1, 1, k], axis=0)
+    low, high = np.repeat(_LIMITS, [axes, axes, axes, 1, 1, k], axis=0).T.copy()
 
     def value(x: Floats) -> float:
-        return process.condition(x) / k + student(x, sizes, beliefs, tuning.FREEDOM)[0]
+        return process.condition(x) / k + prior(x)[0]
 
     def loss(x: Floats) -> tuple[float, Floats]:
-        misfit, pull = process.loss(x)
-        doubt, slopes = student(x, sizes, beliefs, tuning.FREEDOM)
+        (misfit, pull), (doubt, slopes) = process.loss(x), prior(x)
         return misfit / k + doubt, pull / k + slopes
 
-    fresh = np.repeat(beliefs[:, 0], sizes)
+    fresh = prior.centre()
     fresh[3 * axes], fresh[-k:] = _FIRST_NUGGET, _centring_bends(S)
     if start is not None:
         # A tiny nugget has no slope, so descent alone would never raise it again.
@@ -106,8 +105,7 @@ def _most_probable(process: Process, S: Floats, start: Floats | None, steps: int
         start = min([*starts, fresh], key=value)
     if start is None or start is fresh:
         start, steps = fresh, tuning.COLD_STEPS
-    options = _STOPS | {"maxfun": steps, "maxiter": steps}
-    return minimize(loss, start, jac=True, method="L-BFGS-B", bounds=limits, options=options).x
+    return lower(loss, start, low, high, steps)
 
 
 def _centring_bends(S: Floats) -> Floats:

@@ -6,10 +6,12 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from ..._arrays import Floats, Indices, Mask
+from ..._evaluation.variables import Variables
 from ..._kernels.pointsets.spacing import nearest
 from . import tuning
 from .archive import Archive
 from .fitting import Fit
+from .region import Region
 from .views import View
 
 Memory = dict[int, Floats]  # for each column of the values, its last kernel and bend
@@ -49,6 +51,7 @@ class Models:
         objectives, inequalities, equalities = np.split(
             columns, np.searchsorted(columns, [layout.m, layout.m + layout.p])
         )
+        self._logs = _logarithms(self._evaluator.variables, view.region)
         self._levels = V[0, : self.m]
         self.objectives = [self._fit(worked, V, group) for group in objectives[:, None]]
         self.inequalities = [self._fit(worked, V, group) for group in _by_urgency(V, inequalities)]
@@ -63,7 +66,7 @@ class Models:
         start = next((last for last in known if last is not None), None)
         if start is not None:
             start = np.concatenate([start[:-1], [0.0 if p is None else p[-1] for p in known]])
-        fit = Fit(T, V[:, columns], columns, start, self._steps)
+        fit = Fit(T, V[:, columns], columns, start, self._steps, self._logs)
         kernel, bends = np.split(fit.parameters, [-len(columns)])
         for k, bend in zip(columns.tolist(), bends, strict=True):
             self._memory[k] = np.append(kernel, bend)
@@ -107,6 +110,13 @@ def excesses(fits: list[Fit], T: Floats, caution: Floats) -> tuple[Floats, Float
         values.append(W - fit.zero)
         slopes.append(J)
     return np.hstack(values), np.concatenate(slopes, axis=1)
+
+
+def _logarithms(variables: Variables, region: Region) -> Floats:
+    """The bend that turns t into the logarithm of x, where x keeps one sign and is not one yet."""
+    low, high = variables.to_user(np.array([region.low, region.high]))[:, variables.free]
+    ratios = np.where((np.sign(low) * high > 0) & ~variables.logarithmic, high / low, 1.0)
+    return np.clip(np.log(ratios), -tuning.MOST_LOGARITHM, tuning.MOST_LOGARITHM)
 
 
 def _is_measured(fit: Fit) -> bool:

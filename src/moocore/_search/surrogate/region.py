@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import linprog
 
 from ..._arrays import Floats, Mask
 from ..._arrays.conversion import as_array
@@ -13,6 +12,7 @@ from ..._kernels.search.qp.batch import solve_each
 from . import tuning
 
 _ROUNDING = 1e-13  # of a constraint's terms: so far outside, a point still obeys it
+_FLOATS = 1 << 21  # for the copies of A in one batch of projections
 _NEAR_FACE = 0.05
 _INSIDE = 1e-14  # of them: where a projection aims
 
@@ -97,6 +97,8 @@ class Region:
     def least_violating(self) -> tuple[Floats, float]:
         """A point within the bounds, as one row, at which the largest violation is least, and
         that violation."""
+        from scipy.optimize import linprog
+
         A, b = (np.concatenate([rows, -rows[self.equal]]) for rows in (self.A, self.b))
         bounds = np.column_stack([np.append(self.lower, 0), np.append(self.upper, np.inf)])
         bounds[np.abs(bounds) > tuning.WIDEST / 2] *= np.inf
@@ -118,10 +120,11 @@ class Region:
             return Z
         # The second pass mends what the first, whose tolerance follows its step, has left.
         for _ in range(2):
-            outside = ~self.obeys(Z)
-            if outside.any():
-                none = np.empty((outside.sum(), 0, Z.shape[1]))
-                Z[outside] = self.step(Z[outside], none, none[:, :, 0], deadline)
+            outside, most = np.flatnonzero(~self.obeys(Z)), max(_FLOATS // self.A.size, 1)
+            for start in range(0, len(outside), most):
+                rows = outside[start : start + most]
+                none = np.empty((len(rows), 0, Z.shape[1]))
+                Z[rows] = self.step(Z[rows], none, none[:, :, 0], deadline)
         return Z
 
     def admit(self, Z: Floats, deadline: float) -> Floats:

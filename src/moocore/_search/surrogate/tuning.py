@@ -16,7 +16,7 @@ WIDEST = 1e12  # in z, the most to which an open region grows
 # Batches, unless the user sets their size
 LEAST_BATCH, MOST_BATCH = 3, 16
 LARGE_BATCH = 1000  # no more are prepared than the budget allows, beyond these
-BATCH_SHARE = 0.08  # of the points so far
+BATCH_SHARE = 0.06  # of the points so far
 
 # What bounds the cost of a round
 DATA_PER_VARIABLE, LEAST_DATA, MOST_DATA = 12, 128, 224  # for one model
@@ -38,8 +38,9 @@ NEARLY_ACTIVE = 0.3  # of a constraint's spread
 
 # Priors, as (centre, spread within the group, spread of the group's mean), for each part
 LOG_RATES = (0.3, 0.35, 2.0), (3.0, 1.0, 1.0)
-LOGIT_SHARES = (-2.0, 0.8, 2.0), (0.0, 2.0, 2.0)
+LOGIT_SHARES = (-2.0, 0.6, 1.5), (-1.0, 1.2, 1.5)
 INPUT_BENDS = (0.0, 0.7, 0.0), (0.0, 0.3, 0.0)
+POWER_SPREAD, MOST_LOGARITHM = 0.7, 8.0  # of the bend that variables of one sign share
 LOG_NUGGET = -27.0, 12.0, 0.0
 LOG_ROUGHNESS = -12.0, 4.0, 0.0
 OUTPUT_BEND = 0.0, 0.6, 0.0  # points that crowd near the least value would favour any logarithm
@@ -59,7 +60,7 @@ SCATTERED = 200  # candidates, beside 8 for each point of the batch
 DESCENTS, DESCENT_STEPS, DESCENT_TOL = 16, 20, 1e-4
 REACH = 0.2
 END_SHARES = 1e-3, 3e-2  # the weights of the other objectives at an end
-CAUTION = 2.0  # the most deviations by which a descent tightens the constraints
+CAUTION = 2.5  # the most deviations by which a descent tightens the constraints
 NEARNESS_POWER = 4  # of the distances to a success and a failure, in the odds of failing
 WORLDS = 8
 RAYS = 512  # for each dimension of the front, up to three
