@@ -259,7 +259,7 @@ def test_a_lone_working_start_with_a_huge_offset(method):
     assert len(X) and abs(X[:, 0] - X[:, 1]).max() < 1e-3
 
 
-@converging_methods
+@every_method
 def test_a_constant_objective_is_pointed_out(method):
     result = solve(lambda X: (bowls(X) + 1e12).astype(np.float32), method=method, vectorized=True)
     assert len(result.X) == 1 and "same value at every sampled point" in result.message
