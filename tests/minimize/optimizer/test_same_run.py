@@ -243,3 +243,17 @@ def test_every_keyword_of_minimize_is_taken_alike_or_refused_with_a_remedy():
         else:
             with pytest.raises(TypeError, match=f"takes no {name}; "):
                 moocore.Optimizer(**SMALL, **{name: 1})
+
+
+def test_a_constraint_that_raises_is_skipped_as_minimize_skips_it(tmp_path):
+    def fragile(x):
+        if int(x[0] * 2**40) % 5 == 0:
+            raise ArithmeticError
+        return disc(x)
+
+    arguments = {"constraints": NonlinearConstraint(fragile, 0, 1), "vectorized": False}
+    options = NO_MODELS | {"on_error": "skip"}
+    wanted = assert_same_every_way(
+        tmp_path, jac="3-point", options=options, max_evals=150, **arguments
+    )
+    assert wanted.nfail > 10

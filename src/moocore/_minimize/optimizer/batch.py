@@ -45,8 +45,24 @@ class Batch:
             others = Task(task.calls[1:], task.vectorized, task.skip_errors)
             if task.shapes is not None:
                 others.fix_shapes(task.shapes[1:])
-            self.beside = run(others, self.X, math.inf)
+            self.beside = (
+                self._call_singly(others, run)
+                if task.skip_errors
+                else run(others, self.X, math.inf)
+            )
             self.shapes_beside = others.shapes
+
+    def _call_singly(self, others: Task, run: Runner) -> Outcome:
+        """A point at which a constraint raises has failed as a whole, and is not given out."""
+        pieces = []
+        for place in range(len(self.X)):
+            x = self.X[place : place + 1]
+            pieces.append(run(others, x, math.inf))
+            if pieces[-1].error is not None:
+                break
+            if pieces[-1].skipped and place not in self.rows:
+                self.fill(np.array([place], np.intp), np.empty((1, 0)))
+        return others.join(pieces)
 
     def shapes_with(self, told: Told) -> Shapes | None:
         if told.shapes is None or self.shapes_beside is None:
