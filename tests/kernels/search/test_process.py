@@ -148,9 +148,8 @@ def test_values_over_twelve_decades_are_predicted_in_proportion():
     assert fitted(lambda T: 10 ** (8 * T[:, 0] + 4 * T[:, 1]))[1] < 0.1
 
 
-def test_one_huge_outlier_does_not_flatten_the_rest():
-    fit = fitted(lambda T: np.where(T[:, 0] == T[:, 0].max(), 1e150, 1 + T.sum(axis=1)))[0]
-    assert np.diff(fit.predict(np.array([[0.1, 0.1], [0.5, 0.5]]))[0][:, 0]) > 1e-3
+def test_huge_outliers_do_not_flatten_the_rest():
+    assert fitted(lambda T: np.where(T[:, 0] > 0.95, 1e150, 1 + T.sum(axis=1)))[2] < 0.1
 
 
 def test_noise_is_measured_and_smoothed_away():

@@ -6,6 +6,7 @@ from dear import ALONG, FRONT, box, loss, pair, spied
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import moocore
+from moocore._search import surrogate
 
 NORMALS = np.random.default_rng(0).normal(size=(300, 3))
 
@@ -80,11 +81,17 @@ def test_a_loose_box_does_not_loosen_an_equality():
     assert result.feasible and np.abs(excess).max() < 1e-6
 
 
-def test_noisy_points_are_chosen_by_what_the_models_make_of_them():
-    rng = np.random.default_rng(1)
-    result, _ = spied(lambda x: pair(x) + 0.02 * rng.normal(size=2), 120, n_points=12)
-    twelve = FRONT[np.linspace(0, 1000, 12).astype(int)]
-    assert loss(np.array([pair(x) for x in result.X])) < loss(twelve) + 0.01
+def test_noisy_points_are_chosen_by_what_the_models_make_of_them(monkeypatch):
+    rng, seen = np.random.default_rng(1), []
+
+    def best_rows(run, F, smooth, plain=surrogate.best_rows):
+        seen.extend([F, smooth])
+        return plain(run, F, smooth)
+
+    monkeypatch.setattr(surrogate, "best_rows", best_rows)
+    result, X = spied(lambda x: pair(x) + 0.02 * rng.normal(size=2), 100)
+    measured, smooth = np.abs(np.array(seen) - [pair(x) for x in X]).mean(axis=(1, 2))
+    assert smooth < 0.7 * measured and loss(np.array([pair(x) for x in result.X])) < 0.025
 
 
 def test_steps_and_ripples_are_told_from_noise():

@@ -137,8 +137,8 @@ def test_a_constant_objective_is_pointed_out():
 
 
 def test_a_repeated_value_on_the_front_is_no_failure():
-    result, _ = spied(lambda x: [1.0 + (x[0] > 0), pair(x)[0]], 50)
-    assert result.F[:, 0].tolist() == [1, 2] and "failures" not in result.message
+    result, _ = spied(lambda x: [x[0] if abs(x[0]) > 2 else 1.0, -x[0]], 30)
+    assert 1 in result.F[:, 0] and "failures" not in result.message
 
 
 def test_many_starts_leave_half_of_the_budget():
