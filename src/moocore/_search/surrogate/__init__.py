@@ -8,9 +8,7 @@ After a first sample (`design`), each round does this:
 4. Choose, one at a time, the points with the largest expected gain in hypervolume times the chance
    of being feasible (`proposals`), and evaluate them.
 
-Expected hypervolume improvement is from Emmerich, Giannakoglou and Naujoks, "Single- and
-multiobjective evolutionary optimization assisted by Gaussian random field metamodels". Linear
-constraints are known, so no point is ever asked for outside them (`region`).
+Linear constraints are known, so no point is ever asked for outside them (`region`).
 
 Only the count of starts depends on the budget, so a longer run repeats a shorter one and goes on.
 `docs/surrogate.md` has more, and `tuning` holds the numbers.

@@ -36,7 +36,7 @@ def lower(loss, start, const double[::1] low, const double[::1] high, Py_ssize_t
     cdef double[:, ::1] S = np.empty((calls + 1, n)), Y = np.empty((calls + 1, n))
     cdef double[::1] d = np.empty(n), free = np.empty(n), shares = np.empty(calls + 1)
     cdef double[::1] x = np.clip(start, low, high), g, trial, trial_g
-    cdef double value, trial_value, step, gain
+    cdef double value, step, gain, trial_value = 0
     value, g = loss(np.asarray(x))
     while spent < calls and len(g) == n:
         for i in range(n):
