@@ -58,9 +58,7 @@ class Findings:
     beaten: int = 0  # a printed variant's points that are stationary, but that a descent can beat
     as_printed: bool = False
     modelled: bool = False  # whether the points are the choice of models, and of no descent
-    reserve: tuple[Floats, Floats] | None = (
-        None  # x and values of the models' front, if handed over
-    )
+    reserve: tuple[Floats, Floats] | None = None  # x and values of the front handed over
     solver_chosen: bool = False
     slopes: "SparseSlopes | None" = None  # if the sparse solver was chosen
     sparse_solver: object = None  # what that keeps between descents

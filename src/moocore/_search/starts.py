@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, Indices
 from .._evaluation.evaluator import Stop
 from .._evaluation.points import Points
 from .local.choice import choose_solver
@@ -19,11 +19,15 @@ _RETRIES = 6
 _SHELLS, _PER_SHELL, _SHELL_RATIO = 20, 3, 8.0
 
 
+def strata(rng: np.random.Generator, count: int, columns: int) -> Indices:
+    """The cells of a Latin hypercube: each column has 0 to count - 1, in an order of its own."""
+    # Importing scipy.stats.qmc for this would take longer than most solves.
+    return rng.permuted(np.tile(np.arange(count), (columns, 1)), axis=1).T
+
+
 def latin_hypercube(run: Run, count: int) -> Floats:
-    # Importing scipy.stats.qmc for these two lines would take longer than most solves.
     variables = run.evaluator.variables
-    strata = run.rng.permuted(np.tile(np.arange(count), (variables.n, 1)), axis=1).T
-    unit = (strata + run.rng.random((count, variables.n))) / count
+    unit = (strata(run.rng, count, variables.n) + run.rng.random((count, variables.n))) / count
     width = variables.sample_upper - variables.sample_lower
     return np.ascontiguousarray(variables.sample_lower + width * unit)
 
@@ -82,14 +86,14 @@ def blends(run: Run, parents: Floats) -> Points:
 
 def _reframe(run: Run, starts: Points) -> bool:
     """Suit a large sparse model's frame to its start, or else to the point nearest to zero."""
-    start = starts[:1] or run.evaluator.points(_zero(run))
+    start = starts[:1] or run.evaluator.points(nearest_to_zero(run))
     frame = frame_from_start(run, start) if start.finite.all() else None
     if frame is not None:
         run.set_frame(frame, start[:0])
     return frame is not None
 
 
-def _zero(run: Run) -> Floats:
+def nearest_to_zero(run: Run) -> Floats:
     variables = run.evaluator.variables
     return variables.from_user(np.clip(0.0, variables.lb, variables.ub)[None])
 
@@ -117,7 +121,11 @@ def _look_closer(
     """Where the model works may be a tiny part of the box, so look at every distance from the
     likeliest places, x0 and zero. Failing that, draw larger samples."""
     evaluator, variables = run.evaluator, run.evaluator.variables
-    places = [_zero(run)] if variables.starts is None else [variables.starts[:1], _zero(run)]
+    places = (
+        [nearest_to_zero(run)]
+        if variables.starts is None
+        else [variables.starts[:1], nearest_to_zero(run)]
+    )
     scattered = sample[sample.finite] if evaluator.ready else None
     for retry in range(len(places) + _RETRIES):
         if retry < len(places):

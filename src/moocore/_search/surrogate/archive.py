@@ -105,8 +105,8 @@ class Archive:
     def _judge_sentinels(self) -> None:
         """Only points that share no coordinate are evidence: others may be equal by right."""
         run, m = self.run, self.run.evaluator.layout.m
-        F = self._returned[~np.isnan(self._returned[:, 0]), :m]
-        Z = self.Z[~np.isnan(self._returned[:, 0])]
+        finite = ~np.isnan(self._returned[:, 0])
+        F, Z = self._returned[finite, :m], self.Z[finite]
         if (np.diff(np.sort(F, axis=0), axis=0) == 0).any():
             firsts = np.concatenate([np.unique(z, return_index=True)[1] for z in Z.T])
             if learn_sentinels(run, F[np.bincount(firsts, minlength=len(Z)) == len(Z.T)], F):

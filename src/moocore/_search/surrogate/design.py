@@ -6,6 +6,7 @@ from ..._arrays import Floats
 from ..._evaluation.evaluator import Stop
 from ..._kernels.pointsets.spacing import farthest_first, nearest
 from ..run import Run
+from ..starts import nearest_to_zero
 from . import tuning
 from .archive import Archive
 from .gains import stratified
@@ -105,8 +106,7 @@ def _sample(run: Run, region: Region, count: int, shells: bool = False) -> Float
     )
     Z = region.from_unit(T)
     if shells:
-        zero = variables.from_user(np.clip(0.0, variables.lb, variables.ub)[None])
-        centre = zero if variables.starts is None else variables.starts[:1]
+        centre = nearest_to_zero(run) if variables.starts is None else variables.starts[:1]
         Z = centre + (Z - centre) * np.logspace(-0.5, -_SHELL_DECADES, count)[:, None]
     inside = region.obeys(Z)
     Z = region.project(Z, deadline)

@@ -9,6 +9,7 @@ from ..._arrays import Floats, Indices
 from ..._kernels.search.surrogate.gains import choose, covered
 from ..._pointsets.fronts import normalised
 from ..._pointsets.unchecked import nondominated_mask, ranks
+from ..starts import strata
 from . import tuning
 
 _TRIMMINGS = 3
@@ -73,7 +74,7 @@ class Gauge(NamedTuple):
 
 def stratified(rng: np.random.Generator, count: int, columns: int) -> Floats:
     """A Latin hypercube at the middles of its cells."""
-    return (rng.permuted(np.tile(np.arange(count), (columns, 1)), axis=1).T + 0.5) / count
+    return (strata(rng, count, columns) + 0.5) / count
 
 
 def draw_worlds(rng: np.random.Generator, m: int) -> Floats:

@@ -27,9 +27,6 @@ class Forecast(NamedTuple):
     log_chance: Floats
     log_fit: Floats
 
-    def take(self, rows: Indices) -> "Forecast":
-        return Forecast(*(field[rows] for field in self))
-
 
 class Models:
     """Functions of the view's t. A value that does not vary there needs no model.

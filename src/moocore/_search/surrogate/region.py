@@ -12,9 +12,9 @@ from ..._kernels.search.qp.batch import solve_each
 from . import tuning
 
 _ROUNDING = 1e-13  # of a constraint's terms: so far outside, a point still obeys it
+_INSIDE = 1e-14  # of them: where a projection aims
 _FLOATS = 1 << 21  # for the copies of A in one batch of projections
 _NEAR_FACE = 0.05
-_INSIDE = 1e-14  # of them: where a projection aims
 
 
 def products(Z: Floats, A: Floats) -> Floats:
