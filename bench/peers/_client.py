@@ -14,6 +14,8 @@ import numpy as np
 from .. import problems
 
 PEERS = ("pymoo", "pygmo", "slsqp")
+RUGGED_PEERS = ("nsga2", "mode", "mode-de")
+"""pymoo's NSGA-II for any number of objectives, and MODE with its default and its DE update."""
 _ROOT = Path(__file__).parents[2]
 
 
@@ -44,8 +46,8 @@ class Peers:
 
         With `per_point`, the problem's functions are called on one point at a time.
         """
-        if peer not in PEERS:
-            raise ValueError(f"unknown peer {peer!r}; choose from {PEERS}")
+        if peer not in PEERS + RUGGED_PEERS:
+            raise ValueError(f"unknown peer {peer!r}; choose from {PEERS + RUGGED_PEERS}")
         problem = problems.problem(name)
         if self._process is None:
             self._process = start_worker("bench.peers._worker")

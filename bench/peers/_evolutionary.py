@@ -31,9 +31,9 @@ def _directions(n_obj, count):
     return get_reference_directions("energy", n_obj, count, seed=1)
 
 
-def pymoo(scaled, seed, budget=BUDGET, population=N_POINTS):
+def pymoo(scaled, seed, budget=BUDGET, population=N_POINTS, always_nsga2=False):
     """NSGA-II, or NSGA-III beyond three objectives, with pymoo's default operators."""
-    if scaled.n_obj <= 3:
+    if always_nsga2 or scaled.n_obj <= 3:
         algorithm = NSGA2(pop_size=population)
     else:
         algorithm = NSGA3(_directions(scaled.n_obj, population), pop_size=population)

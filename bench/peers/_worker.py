@@ -4,13 +4,28 @@ import json
 import sys
 import traceback
 import warnings
+from functools import partial
 from time import perf_counter, process_time
 
 from .. import problems
 from . import _evolutionary, _sweep
 from ._scaled import ScaledProblem
 
-_SOLVERS = {"pymoo": _evolutionary.pymoo, "pygmo": _evolutionary.pygmo, "slsqp": _sweep.sweep}
+
+def _mode(*arguments, **options):
+    from ._mode import mode  # the other peers run without fcmaes
+
+    return mode(*arguments, **options)
+
+
+_SOLVERS = {
+    "pymoo": _evolutionary.pymoo,
+    "pygmo": _evolutionary.pygmo,
+    "slsqp": _sweep.sweep,
+    "nsga2": partial(_evolutionary.pymoo, always_nsga2=True),
+    "mode": _mode,
+    "mode-de": partial(_mode, nsga_update=False),
+}
 
 
 def solve(peer, name, seed, per_point, warmed_up):

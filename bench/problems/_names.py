@@ -6,6 +6,7 @@ from ast import literal_eval
 from ._copies import rescaled, rotated, shifted, tilted
 from ._families import FAMILIES
 from ._library import as_problem, problems
+from ._outside import OUTSIDE, outside_definition
 
 _COPIERS = {"shift": shifted, "units": rescaled, "rotate": rotated, "tilt": tilted}
 
@@ -14,8 +15,10 @@ def problem(name):
     """The problem called, say, "ZDT1" or "DTLZ2(n_var=8,n_obj=4)+tilt1+shift1+units2".
 
     The first word is a library problem or one of `FAMILIES`, with its settings in brackets;
-    each suffix makes a copy with that seed, from left to right.
+    each suffix makes a copy with that seed, from left to right. A name in `OUTSIDE` stands alone.
     """
+    if name in OUTSIDE:
+        return as_problem(name, outside_definition(name))
     head, *suffixes = name.split("+")
     family, _, listed = head.rstrip(")").partition("(")
     settings = {key: literal_eval(value) for key, value in re.findall(r"(\w+)=([^,]+)", listed)}

@@ -13,6 +13,7 @@ import moocore
 
 from .. import problems
 from ..peers import Peers
+from .outside import command as rugged
 
 BUDGET = 25_000
 NSGA = ("pymoo", "pygmo")
@@ -41,7 +42,7 @@ class Row:
 def measure(case, jacobians, names, peers, arguments):
     problem = case.problem if jacobians else problems.without_jacobians(case.problem)
     budget = None if jacobians else BUDGET
-    seeds = range(arguments.seeds)
+    seeds = range(arguments.seeds or 5)
     results = [moocore.minimize(problem, seed=seed, max_evals=budget) for seed in seeds]
 
     def scores(runs):
@@ -131,22 +132,38 @@ def report(title, rows, summarise, margin):
     return "\n".join(lines) + "\n"
 
 
+def section(name, peers, arguments):
+    title, cases, summarise = SECTIONS[name]
+    given = name == "jacobians"
+    names = (*NSGA, "slsqp") if given else NSGA
+    rows = [measure(case, given, names, peers, arguments) for case in cases()]
+    return report(title, rows, summarise, 1e-3 if given else 0.0)
+
+
 def main():
+    known = [*SECTIONS, *rugged.SECTIONS]
     parser = argparse.ArgumentParser(prog="python -m bench.quality", description=__doc__)
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}")
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument(
+        "sections", nargs="*", help=f"any of {', '.join(known)}; by default the first three"
+    )
+    parser.add_argument("--seeds", type=int, help="by default 5, or 3 for outside and turned")
     parser.add_argument("--cached", action="store_true", help="skip the peers' missing seeds")
+    rugged.add_arguments(parser)
     arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(known):
+        parser.error(f"no section is called {min(unknown)}; choose from {', '.join(known)}")
     Path("out").mkdir(exist_ok=True)
+    all_fair = True
     with Peers() as peers:
         for name in arguments.sections or SECTIONS:
-            title, cases, summarise = SECTIONS[name]
-            given = name == "jacobians"
-            names = (*NSGA, "slsqp") if given else NSGA
-            rows = [measure(case, given, names, peers, arguments) for case in cases()]
-            text = report(title, rows, summarise, 1e-3 if given else 0.0)
+            if name in SECTIONS:
+                text = section(name, peers, arguments)
+            else:
+                text, fair = rugged.measure(name, peers, arguments)
+                all_fair &= fair
             Path("out", f"quality-{name}.md").write_text(text)
             print(text, flush=True)
+    raise SystemExit(0 if all_fair else "some runs broke a rule")
 
 
 if __name__ == "__main__":
