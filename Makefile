@@ -16,7 +16,7 @@ unexport PYTHONPATH
 # Compiling modules on first use is far quicker than compiling all that pip installs.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench bench-dear clean
+.PHONY: demo test lint bench bench-dear bench-outside clean
 .NOTPARALLEL:
 
 demo: $(VENV)/.with-plot
@@ -45,6 +45,11 @@ bench: $(VENV)/.with-bench $(filter $(PEERS)/bin/python,$(MOOCORE_PEER_PYTHON))
 bench-dear: export MOOCORE_PEER_PYTHON := $(MOOCORE_PEER_PYTHON)
 bench-dear: $(VENV)/.with-bench $(if $(filter $(PEERS)/bin/python,$(MOOCORE_PEER_PYTHON)),$(PEERS)/.with-optuna)
 	$(BIN)/python -m bench.dear $(ARGS)
+
+# Apart too, because filling its cache takes half an hour.
+bench-outside: export MOOCORE_PEER_PYTHON := $(MOOCORE_PEER_PYTHON)
+bench-outside: $(VENV)/.with-bench $(if $(filter $(PEERS)/bin/python,$(MOOCORE_PEER_PYTHON)),$(PEERS)/.with-suites)
+	$(BIN)/python -m bench.quality outside turned $(ARGS)
 
 clean:
 	rm -rf $(VENV) $(PEERS) build dist wheelhouse src/*.egg-info
@@ -83,4 +88,9 @@ $(PEERS)/bin/python:
 # Without greenlet, the Gaussian-process sampler takes a slower path.
 $(PEERS)/.with-optuna: $(PEERS)/bin/python
 	$< -m pip --disable-pip-version-check --quiet install "optuna>=5.1" torch greenlet daqp
+	@touch $@
+
+$(PEERS)/.with-suites: $(PEERS)/bin/python
+	$< -m pip --disable-pip-version-check --quiet install \
+	    "fcmaes>=2.1" "coco-experiment>=2.8" "paretobench>=0.9" "jmetalpy>=1.10"
 	@touch $@

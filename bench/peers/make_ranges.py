@@ -19,6 +19,8 @@ from ._scaled import ScaledProblem
 # pymoo would download its other fronts, or give that of the problem without its constraints.
 _CURVES = {"MW1", "MW2", "MW3", "MW6", "MW12"}
 _SURFACES = {"MW4", "MW8", "C1DTLZ3", "C2DTLZ2", "C3DTLZ4", "DC2DTLZ1"}
+# The least value of a family's distance functions, and the shape in which they return it.
+_DISTANCES = {"MW": (1, (-1,)), "DASCMOP": (0, (-1, 1)), "C-DTLZ": (0, (-1,))}
 # A point that gains less than this share of what it loses does not stretch the ranges.
 _LEAST_TRADE = 1e-3
 
@@ -35,15 +37,15 @@ def true_front(name):
 
 
 def eased(name):
-    """The problem, or for MW and DAS-CMOP an easy one with the same front.
+    """The problem, or an easy one with the same front where long runs find only a part of it.
 
-    Even long runs find only a part of those fronts. So the distance function, which can take any
-    value at any position, is replaced by the last variable's share of its range.
+    There the distance function, which can take any value at any position, is replaced by its
+    least value plus the last variable's share of its range.
     """
-    definition = OUTSIDE[name][-1]()
-    least = {"MW": 1.0, "DASCMOP": 0.0}.get(OUTSIDE[name][0])
-    if least is not None:
-        model, shape = definition.model, (-1,) if least else (-1, 1)
+    family, _, build = OUTSIDE[name]
+    definition = build()
+    if family in _DISTANCES:
+        model, (least, shape) = definition.model, _DISTANCES[family]
         model.g1 = model.g2 = model.g3 = lambda X: (least + X[:, -1] / model.xu[-1]).reshape(shape)
     return as_problem(name, definition)
 
@@ -77,7 +79,7 @@ def main():
             front = pooled_front(name, arguments.seeds, arguments.budget)
             source = f"{arguments.seeds} runs of {arguments.budget} evaluations"
         ideal, nadir = (
-            [float(f"{value:.6g}") for value in end] for end in (front.min(0), front.max(0))
+            [float(f"{value:.9g}") for value in end] for end in (front.min(0), front.max(0))
         )
         stored[name] = {"ideal": ideal, "nadir": nadir, "from": source}
         lines = (f" {json.dumps(key)}: {json.dumps(entry)}" for key, entry in stored.items())

@@ -1,4 +1,4 @@
-"""Problems evaluated by other people's packages: COCO, ParetoBench and pymoo.
+"""Problems evaluated by other people's packages: COCO, ParetoBench, pymoo and jMetalPy.
 
 Each package is imported when one of its problems is first built. None has Jacobians.
 """
@@ -8,6 +8,7 @@ import re
 from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -93,6 +94,23 @@ class FromPymoo(_Joint):
         return tuple(_as_columns(out[key], len(X)) for key in "FG")
 
 
+class FromJMetal(Definition):
+    """An engineering model, whose last objective may be the violation of its constraints."""
+
+    source = 'Tanabe and Ishibuchi, "An easy-to-use real-world problem suite" (2020)'
+
+    def __init__(self, name):
+        self.model = model = getattr(import_module("jmetal.problem.multiobjective.re"), name)()
+        self.bounds = np.column_stack([model.lower_bound, model.upper_bound])
+        self.n_obj = model.number_of_objectives()
+
+    def values(self, X):
+        F = np.empty((len(X), self.n_obj))
+        for x, f in zip(X.tolist(), F, strict=True):
+            self.model.evaluate(SimpleNamespace(variables=x, objectives=f))
+        return F
+
+
 def _as_columns(values, n_points):
     values = np.column_stack(values) if isinstance(values, list) else values
     return np.reshape(values, (n_points, -1))
@@ -130,7 +148,12 @@ def _pymoo():
         yield name, "C-DTLZ", k + 1, partial(FromPymoo, module, name)
 
 
-OUTSIDE = {name: entry for name, *entry in (*_bbob(), *_paretobench(), *_pymoo())}
+def _jmetal():
+    for k, name in enumerate(("RE34", "RE37", "RE42", "RE41"), 1):
+        yield name, "engineering", k, partial(FromJMetal, name)
+
+
+OUTSIDE = {name: entry for name, *entry in (*_bbob(), *_paretobench(), *_pymoo(), *_jmetal())}
 """For each name: its family, its function's number there, and what builds it."""
 
 

@@ -1,6 +1,7 @@
 """The peers are set up well enough to find an easy front, and their cache is used."""
 
 import os
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -29,6 +30,22 @@ def test_peers_solve_a_badly_scaled_constrained_problem(tmp_path, monkeypatch):
 
     monkeypatch.setenv("MOOCORE_PEER_PYTHON", str(tmp_path / "absent"))
     assert (Peers(tmp_path).front("pygmo", name).X == runs["pygmo"].X).all()
+
+
+@pytest.mark.skipif(not Path(PYTHON).exists(), reason="the peers' environment is not installed")
+def test_mode_solves_it_too_and_repeats_itself(tmp_path):
+    if subprocess.run([PYTHON, "-c", "import fcmaes"], capture_output=True).returncode:
+        pytest.skip("the peers' environment lacks fcmaes")
+    name = "SRN+shift1+units1"
+    front = problems.reference_front(name)
+    best = problems.normalised_hypervolume(problems.even_subset(front), front)
+    with Peers(tmp_path) as peers:
+        first, again, other = (peers.run(peer, name) for peer in ("mode", "mode", "mode-de"))
+    assert first.X.tolist() == again.X.tolist() != other.X.tolist()
+    for run in (first, other):
+        assert 90 < len(run.X) <= 100
+        assert run.nfev == 25_000
+        assert 0.99 < problems.normalised_hypervolume(run.F, front) / best < 1.002
 
 
 def test_a_missing_environment_or_an_unknown_peer_is_explained(tmp_path, monkeypatch):

@@ -69,7 +69,7 @@ def _faults(problem, result, nfev):
         f"{nfev} evaluations": nfev > BUDGET,
         f"{len(X)} points": len(X) > N_POINTS,
         "F is not the value at X": not np.allclose(F, result.F, rtol=1e-9, equal_nan=True),
-        f"{infeasible} infeasible points": infeasible and result.status != "infeasible",
+        f"{infeasible} infeasible points": infeasible and result.feasible,
     }
     return tuple(fault for fault, found in checks.items() if found)
 
