@@ -164,8 +164,7 @@ def outside_definition(name):
 
 def outside_extremes(name):
     """Points that span the ranges of the true or best-known front."""
-    definition = outside_definition(name)
-    if isinstance(definition, BiobjectiveBBOB):
-        return definition.extremes()
-    stored = json.loads(RANGES.read_text())[name]
+    stored = json.loads(RANGES.read_text()).get(name)
+    if stored is None:  # COCO's follow from its two optima
+        return outside_definition(name).extremes()
     return np.array([stored["ideal"], stored["nadir"]])

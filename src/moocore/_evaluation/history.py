@@ -29,6 +29,10 @@ class History:
     def open(self, m: int, violation: Callable[[Floats], Floats], feasible: float) -> None:
         self._m, self._violation, self._feasible = m, violation, feasible
 
+    def hold(self, count: int) -> None:
+        """Keep at least so many nondominated points before thinning them."""
+        self._capacity = max(self._capacity, count)
+
     def add(self, Z: Floats, V: Floats) -> None:
         self._evaluated.append((Z.copy(), V.copy()))
         self._count(Z.size + V.size)

@@ -31,6 +31,11 @@ _CAUSES = {
     "jacobian": "The Jacobian of {} disagrees with its values; moocore.check_jacobian finds where.",
     "noise": "{} is noisy there; make it more exact, or raise tol.",
 }
+_BASINS = {False: "No other basin was seen.", True: "Other basins were seen."}
+_GAINS = {
+    False: "The global search had stopped gaining.",
+    True: "The global search was still gaining; a larger max_evals may give a better front.",
+}
 _NO_POINT = "No point gave finite values; check fun, or start from a working x0."
 _NOT_BEGUN = "No worker was ready in that time, so nothing was evaluated."
 _NOTHING_NEW = "No new point could be found within the bounds and the linear constraints."
@@ -143,6 +148,10 @@ def _remarks(run: Run, names: Sequence[str], returned: int) -> list[str]:
     evaluator, remarks = run.evaluator, []
     if run.findings.modelled and returned:
         remarks.append("Models chose where to evaluate, and no gradient was measured.")
+    if run.findings.other_basins is not None:
+        remarks.append(_BASINS[run.findings.other_basins])
+    if run.findings.gaining is not None:
+        remarks.append(_GAINS[run.findings.gaining])
     if run.findings.level.any():
         listed = " and ".join(compress(names, run.findings.level))
         remarks.append(

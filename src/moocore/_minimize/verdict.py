@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Mask
+from .._evaluation.evaluator import Stop
 from .._evaluation.points import Points
 from .._pointsets.unchecked import nondominated_mask
 from .._search.causes import find_cause
@@ -27,7 +28,7 @@ def solve_and_check(run: Run, method: Method, settings: Any) -> Points | None:
     findings.as_printed = method.as_printed
     for _ in range(limits.RESTARTS + 1):
         try:
-            front = _checked(run.aside(), method, method.solve(run, settings))
+            front = _checked_or_kept(run.aside(), method, method.solve(run, settings))
             if not method.as_printed:
                 _enter_limits(run.aside(), front)
             _diagnose(run, front)
@@ -40,6 +41,16 @@ def solve_and_check(run: Run, method: Method, settings: Any) -> Points | None:
                 variables.start_from(restart.anchors.Z)
     findings.unsettled = True
     return None
+
+
+def _checked_or_kept(run: Run, method: Method, front: Points | None) -> Points | None:
+    """A global search has chosen the best points seen, so they stand if checking is cut short."""
+    frame = run.evaluator.variables.frame
+    try:
+        return _checked(run, method, front)
+    except Stop as stop:
+        chosen = run.findings.gaining is not None and run.evaluator.variables.frame is frame
+        raise Stop(stop.status, stop.front or (front if chosen else None)) from None
 
 
 def _checked(run: Run, method: Method, front: Points | None) -> Points | None:

@@ -59,6 +59,8 @@ class Findings:
     as_printed: bool = False
     modelled: bool = False  # whether the points are the choice of models, and of no descent
     reserve: tuple[Floats, Floats] | None = None  # x and values of the front handed over
+    other_basins: bool | None = None  # whether any was seen, if they were looked for
+    gaining: bool | None = None  # whether the global search's contest still was, if there was one
     solver_chosen: bool = False
     slopes: "SparseSlopes | None" = None  # if the sparse solver was chosen
     sparse_solver: object = None  # what that keeps between descents
@@ -67,7 +69,7 @@ class Findings:
         """Forget what was known of the last front; without `anchors`, of its scales too."""
         self.anchors, self.reframed, self.ration = anchors, anchors is not None, np.inf
         self.unproven_ends, self.unproven_gap, self.lone_point = (), None, None
-        self.cause = None
+        self.cause = self.other_basins = self.gaining = None
         if anchors is None:
             self.flatness, self.checked, self.noise_is_local = None, False, False
 

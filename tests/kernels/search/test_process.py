@@ -13,8 +13,8 @@ from moocore._kernels.search.surrogate.prior import student
 from moocore._kernels.search.surrogate.process import Process
 from moocore._kernels.search.surrogate.secant import lower
 from moocore._search.surrogate.fitting import Fit
-from moocore._search.surrogate.gains import draw_rays
 from moocore._search.surrogate.prior import Prior
+from moocore._search.volumes import draw_rays
 
 quick = settings(max_examples=20, deadline=None, derandomize=True)
 seeds = st.integers(0, 2**31)

@@ -33,14 +33,12 @@ from ..._search.starts import first_points
 from . import tuning
 from .curves import trace
 from .dear import is_dear, model_first, with_reserve
-from .ends import first_ends, push_ends
+from .ends import first_ends
 from .evidence import prove_ends, prove_gaps, with_ends
-from .evolution import RESCUE, evolve
-from .exploring import Explorer
 from .front import Front
 from .gaps import Gaps
-from .kinks import evolution_allowance
-from .outline import outline
+from .polishing import Polisher
+from .search import Archive, Search
 from .surfaces import cover
 
 
@@ -60,41 +58,78 @@ def auto(run: Run, options: Options) -> Points | None:
 
 
 def descents(run: Run, options: Options) -> Points | None:
-    sample = Points.join(first_points(run, tuning.SAMPLE))
-    front = Front(run, sample)
-    gaps, explorer = Gaps(front), Explorer(front, sample)
-    rescue = RESCUE._replace(size=max(run.n_points, RESCUE.size // 2))
-
-    _keep_back(front, tuning.SPARE_AFTER_ENDS)
-    first_ends(front, sample)
-    if len(front) == 0:
-        found = evolve(run, sample, sample[:0], rescue._replace(until_feasible=True))
-        if found is not None:
-            first_ends(front, found, reach=tuning.REACH_FROM_FRONT)
-        if len(front) == 0:
+    archive = Archive(run, Points.join(first_points(run, tuning.SAMPLE)))
+    search = Search(Polisher(Front(run, archive.sample)), archive)
+    try:
+        if not _outline_one_basin(search, options.global_search) and not _find_basins(search):
             return None
-    _keep_back(front, tuning.SPARE_AFTER_ENDS)
-    push_ends(front, first=options.global_search and explorer.leave_basin())
+        even = _finish(search)
+        points = archive.best(even)
+        if points and points is not even and run.mostly_converged(even.stationarity):
+            points = polished(run, points, points[np.arange(len(points))], spare=0)
+    except Stop as stop:
+        raise Stop(stop.status, archive.best(stop.front)) from None
+    return points
 
-    _keep_back(front, tuning.SPARE_AFTER_SEARCH)
-    spacing = outline(front, gaps)
-    for search in range(tuning.SEARCHES):
-        if options.global_search:
-            explorer.survey(broken=gaps.any_missed, fruitful=search > 0)
-        if not (explorer.follow_leads(gaps, spacing) or front.shrunk):
+
+def _outline_one_basin(search: Search, globally: bool) -> bool:
+    """Returns false as soon as descents alone prove not to be enough."""
+    polisher, front, evaluator = search.polisher, search.polisher.front, search.run.evaluator
+    hurried = globally and _is_hurried(search.run)
+    ends_by, test_by, outline_by = tuning.FIRST_SHARES if hurried else (None,) * 3
+    _keep_back(front, tuning.SPARE_AFTER_ENDS, ends_by)
+    first_ends(front, search.archive.sample)
+    _keep_back(front, tuning.SPARE_AFTER_ENDS, test_by)
+    if len(front) == 0 or (globally and search.is_rugged(hurried)):
+        return False
+    _keep_back(front, tuning.SPARE_AFTER_SEARCH, outline_by)
+    polisher.draw()
+    for _ in range(tuning.SEARCHES):
+        if globally and (polisher.gaps.any_missed or front.hollow):
+            search.look_between()
+        if not polisher.follow(evaluator.history.best() or front.points):
             break
-        push_ends(front)
-        spacing = outline(front, gaps)
+        polisher.draw()
+    return not (hurried and front.short)
 
-    front.spare, front.short = 0, False
+
+def _is_hurried(run: Run) -> bool:
+    """Whether descents could use up a budget with which other moves might do better."""
+    (least, most), sweep = (
+        tuning.HURRIED,
+        (run.n_points + tuning.FOR_ENDS) * (1 + run.jacobian_cost),
+    )
+    evaluator = run.evaluator
+    return (
+        least <= evaluator.max_evals < most * sweep and evaluator.variables.n <= tuning.MOST_ADAPTED
+    )
+
+
+def _find_basins(search: Search) -> bool:
+    """Returns whether any feasible point was found."""
+    search.go_on()
+    _keep_back(search.polisher.front, tuning.SPARE_AFTER_SEARCH)
+    search.polisher.gaps = Gaps(search.polisher.front)
+    for _ in range(tuning.SEARCHES if search.archive.feasible else 0):
+        search.archive.update()
+        if not search.polisher.catch_up(search.archive.points):
+            break
+    return search.archive.feasible
+
+
+def _finish(search: Search) -> Points:
+    polisher, front, run = search.polisher, search.polisher.front, search.run
+    _keep_back(front, 0.0)
     if prove_ends(front):
         front.rescale()
-        spacing = outline(front, gaps)
-    points = place_evenly(front, gaps, spacing)
+        polisher.draw(ends=False)
+    rows = trace(front, polisher.gaps, polisher.spacing)
+    rows = with_ends(front, cover(front, polisher.gaps) if rows is None else rows)
+    points = front.points[rows]
     converged = np.mean(points.stationarity <= run.tol)
     if converged < tuning.RESCUE_BELOW or len(points) < tuning.RESCUE_BELOW * run.n_points:
-        generations = int(min(rescue.generations, evolution_allowance(run) / rescue.size))
-        points = evolve(run, points, sample, rescue._replace(generations=generations)) or points
+        if run.findings.gaining is None and front.affords(1) and not run.findings.lone_point:
+            search.go_on()
     elif not (front.short or run.mostly_converged(points.stationarity)):
         # Inherited curvature may have misled them, so they try once more without it.
         rest = points.stationarity > run.tol
@@ -106,17 +141,11 @@ def descents(run: Run, options: Options) -> Points | None:
     return points
 
 
-def place_evenly(front: Front, gaps: Gaps, spacing: float) -> Points:
-    rows = trace(front, gaps, spacing)
-    if rows is None:
-        rows = cover(front, gaps)
-    return front.points[with_ends(front, rows)]
-
-
-def _keep_back(front: Front, share: float) -> None:
-    """Save this share of the remaining budget for later stages."""
-    remaining = front.run.evaluator.remaining
-    front.spare = share * remaining if remaining < np.inf else 0.0
+def _keep_back(front: Front, share: float, end_by: float | None = None) -> None:
+    """Save a share of what remains for later stages, or else all beyond `end_by` of the budget."""
+    evaluator = front.run.evaluator
+    spare = share * evaluator.remaining if end_by is None else (1 - end_by) * evaluator.max_evals
+    front.spare, front.short = spare if spare < np.inf else 0.0, False
 
 
 METHODS = (Method("auto", auto, Options),)

@@ -12,6 +12,7 @@ from ..._evaluation.points import Points
 from ..._pointsets.fronts import thin
 from ..._search.run import Run
 from ..._search.starts import first_sample
+from ..._search.volumes import best_rows
 from . import tuning
 
 
@@ -88,8 +89,6 @@ def with_reserve(run: Run, descents: Callable[[], Points | None]) -> Points | No
 
 
 def _merged(run: Run, front: Points | None) -> Points | None:
-    from ..._search.surrogate import best_rows
-
     assert run.findings.reserve is not None
     evaluator, (X, V) = run.evaluator, run.findings.reserve
     reserve = Points.unexamined(evaluator.variables.from_user(X), V, evaluator.layout.m)

@@ -27,7 +27,7 @@ def first_ends(front: Front, sample: Points, reach: float = tuning.REACH_FROM_SA
     attempts = front.afresh(_best(front, sample, weights), Goal.weighted(weights, reach))
     front.solve(attempts, _settings(front))
     if len(front) == 0:
-        restore(run, sample)
+        restore(run, sample, spare=front.spare)
         sample = sample[run.evaluator.feasible(sample.V)]
         if len(sample):
             goal = Goal.weighted(weights, tuning.REACH_FROM_FRONT)

@@ -149,6 +149,11 @@ class Front:
             pull_inside(run, points, self.points.Z.mean(axis=0), self.spare)
         return self._merge(points, slots, polished=settings.tol <= run.tol)
 
+    def try_out(self, attempts: Attempts, settings: Settings) -> None:
+        """Descend, but leave the front as it is: loose points would make poor parents."""
+        memory = self._store.inherit(attempts.slots, attempts.shares)[1]
+        descend(self.run, attempts.points, attempts.goal, settings, memory, spare=self.spare)
+
     def add(self, attempts: Attempts) -> None:
         """Take in the starting points as they are."""
         slots = self._store.inherit(attempts.slots, attempts.shares)[0]

@@ -27,10 +27,6 @@ class KinkWatch:
                 run.findings.ration = nfev + tuning.KINK_DESCENT_PASSES * _one_pass(run)
 
 
-def evolution_allowance(run: Run) -> float:
-    return tuning.KINK_EVOLUTION_PASSES * _one_pass(run) if run.findings.kinked else np.inf
-
-
 def pull_inside(run: Run, points: Points, inside: Floats, spare: float) -> None:
     """Move infeasible points towards `inside`, in place, if a little of that is enough."""
     evaluator = run.evaluator

@@ -2,7 +2,7 @@
 
 They are empirical: a comment says what a number trades or guards against, and does not derive it.
 Distances between objectives are in the front's ranges, and between variables in their scaled
-lengths, unless a comment names another unit. `exploring` and `basins` keep their own numbers.
+lengths, unless a comment names another unit.
 """
 
 TINY = 1e-12  # keeps a divisor or a step from being zero
@@ -146,18 +146,36 @@ PROBED = 0.1, 0.9  # of the way across; nearer a side, the model is likely to wo
 
 # Kinks. A pass is a value and a Jacobian at n_points points.
 USUAL_PASSES = 10  # what a smooth run takes; no kink is looked for sooner
-KINK_DESCENT_PASSES, KINK_EVOLUTION_PASSES = 30, 25  # the rations, since SQP would creep for ever
+KINK_DESCENT_PASSES = 30  # the ration, since SQP would creep for ever
 LOOK_AGAIN = 1.5  # times the evaluations at the last look, so that looks cost little in all
 PULLS = 1e-4, 3e-3, 3e-2, 0.3  # shares of the way to a feasible point, the least harmful first
 
-# Evolution. An effort is its size, generations, patience, and the progress that counts.
-SEARCH_EFFORT = 40, 40, 4, 5e-3  # a look for other pieces, which must be cheap when there are none
-RESCUE_EFFORT = 100, 250, 10, 3e-4  # at most the 25,000 evaluations of a usual NSGA-II run
-SCORE_TARGETS = 64  # enough that progress on any part of the front shows
-INFEASIBLE_SCORE = 1e6  # so that the first feasible point is always progress
-NEAR_MATES = 0.7  # of the children; neighbours differ along the front, and others explore
-MATES_ONE_IN = 10  # of the population, on each side, count as neighbours
-STEP_FACTORS = 0.3, 1  # the range of differential evolution's F
-CROSSOVER_RATES = 0.3, 1.0  # one suits separable problems, and the other rotated ones
-MIXED = 0.25  # of the children take half of their variables from another parent instead
-KICK_DECADES = -3, -0.3  # of a random step, whose right length is unknown
+# The global search: its test
+DOUBT, MISS, RUGGED = 3, 2, 12  # at first, twice that with constraints; for each miss; the verdict
+TRIALS = 8  # batches of descents, which bounds a test that neither side wins
+MARGIN, TILT = 0.02, 0.1  # a landing this far off is elsewhere; rough points are well within it
+WITNESS_TOL = 1e-3  # looser, and a descent along a narrow valley seems to end off the front
+GLANCE = 20, 120, 9  # the most lines, the samples of all, and the fewest of each
+HURRIED = 10_000, 40  # evaluations from which a contest can pay; sweeps that leave room for both
+FIRST_SHARES = 0.12, 0.25, 0.5  # of such a budget, by which ends, test and outline must be done
+
+# Its contest. Costs are in evaluations, and gains are shares of the hypervolume.
+RESOLUTION = 0.1  # of the spacing: a gain that would show among the points returned
+FIRST_RATE, MEMORY = 5e-5, 0.3  # a move that beats the first goes on before others are tried
+FLOOR = 5  # resolutions in one patience: the rate below which moves share alike
+PATIENCE, OF_BUDGET = 1500, 0.3  # for each variable, or this share if that is less
+UNBUDGETED, JACOBIAN = 25_000, 10  # a usual NSGA-II run stands for a budget; the cost of `jac`
+TO_FINISH, KEPT_BACK = 5, 0.12  # sweeps in which to converge; a share of the budget at most
+ARCHIVE, RAYS = 2400, 512  # points, and the rays that measure their hypervolume
+
+# Its moves
+RIPE, LEAD_APART = 30, 0.7  # points of the archive that polishing waits for; spacings to a lead
+WALK = 8, 56, 5  # lines; samples, four to a ripple of a fourteenth of the range; parabolic steps
+TURN_COST, TURN_STEPS = 100, 12  # for one step of all the restarts of a turn, and their steps
+RESTART_DECADES, TO_ENDS = (-1.3, 0.1), 0.3  # from the next basin to anywhere; a share of turns
+HOPS = 12  # the shortest steps between minima that are kept
+POPULATION, INFEASIBLE = 100, 30
+BREEDING = 0.7, 10, 0.3, 3  # the kernel's near, rivals, kicked and decades
+BROOD, DEVIATION = 4, 0.15  # the most times CMA-ES's usual size, and its first steps in the box
+SETTLED, RUN_COST = 3e-3, 250  # other moves do the rest; for each variable, up to ten
+MOST_ADAPTED = 50  # variables; a covariance of more is not learnt within a usual budget

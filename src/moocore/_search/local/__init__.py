@@ -57,13 +57,15 @@ def descend(
     return again is not None
 
 
-def restore(run: Run, points: Points, max_iter: int = _RESTORE_STEPS) -> None:
+def restore(
+    run: Run, points: Points, max_iter: int = _RESTORE_STEPS, *, spare: float | None = None
+) -> None:
     """Move the infeasible ones of `points`, in place, to the feasible set by shortest steps."""
     outside = points.finite & ~run.evaluator.feasible(points.V)
     if outside.any():
         moved = points[outside]
         settings = Settings(0, 0, max_iter=max_iter, learn=False, until_feasible=True)
-        descend(run, moved, Goal.weighted(np.zeros(moved.weights.shape)), settings)
+        descend(run, moved, Goal.weighted(np.zeros(moved.weights.shape)), settings, spare=spare)
         points[outside] = moved
 
 

@@ -21,20 +21,19 @@ import numpy as np
 from ..._evaluation.evaluator import Stop
 from ..._evaluation.points import Points
 from ..run import Run
+from ..volumes import Ranges, best_rows
 from . import tuning
 from .archive import Archive
 from .design import evaluate_design, first_design, first_region
 from .equalities import Corrections, tighten
-from .gains import Ranges
 from .models import Memory, Models
 from .noise import smooth_objectives
 from .outlook import Outlooks
 from .proposals import Proposer
 from .region import Region
-from .selection import best_rows
 from .views import Kind, Turns, View, view_of
 
-__all__ = ["Search", "best_rows", "first_design", "first_region"]
+__all__ = ["Search", "first_design", "first_region"]
 
 
 class Search:

@@ -7,9 +7,9 @@ from ..._evaluation.evaluator import Stop
 from ..._kernels.pointsets.spacing import farthest_first, nearest
 from ..run import Run
 from ..starts import nearest_to_zero
+from ..volumes import stratified
 from . import tuning
 from .archive import Archive
-from .gains import stratified
 from .region import Region
 
 _SHELL_DECADES = 6

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..volumes import Ranges
 from . import tuning
 from .archive import Archive
-from .gains import Ranges
 from .models import Models
 from .views import View
 

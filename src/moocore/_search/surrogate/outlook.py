@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Floats
+from ..volumes import MARGIN
 from . import tuning
 
 
@@ -31,7 +32,7 @@ class Outlooks:
         self._widths = widths
         if self.scouting:
             return Outlook(tuning.SCOUTING_MARGIN, tuning.SCOUTING_HOPE)
-        return Outlook(tuning.MARGIN + tuning.MARGIN_PER_GROWTH * self._growth, tuning.HOPE)
+        return Outlook(MARGIN + tuning.MARGIN_PER_GROWTH * self._growth, tuning.HOPE)
 
     @property
     def scouting(self) -> bool:

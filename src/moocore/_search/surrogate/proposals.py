@@ -3,16 +3,17 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from ..._arrays import Floats, Indices
 from ..._kernels.pointsets.spacing import farthest_first, nearest
 from ..goals import Goal
 from ..local import end_weights
+from ..volumes import Gauge, Ranges, draw_rays, stratified
 from . import tuning
 from .archive import Archive
 from .candidates import blends, variations
 from .equalities import Corrections
-from .gains import Gauge, Ranges, draw_rays, draw_worlds
 from .models import Forecast, Models
 from .outlook import Outlook
 from .region import products
@@ -55,7 +56,7 @@ class Proposer:
     def __init__(self, archive: Archive, view: View, models: Models, outlook: Outlook):
         self._archive, self._view, self._models, self._outlook = archive, view, models, outlook
         self._rng, self._region = archive.run.rng, view.region
-        self._worlds = outlook.hope * draw_worlds(self._rng, models.m)
+        self._worlds = outlook.hope * ndtri(stratified(self._rng, tuning.WORLDS, models.m))
         self._L, self._F = (
             view.region.to_unit(archive.Z[view.leaders]),
             archive.smooth[view.leaders],

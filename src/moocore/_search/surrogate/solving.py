@@ -11,8 +11,8 @@ from ..._evaluation.variables import Variables
 from ..goals import Goal
 from ..local import Settings, descend
 from ..run import Run
+from ..volumes import Ranges
 from . import tuning
-from .gains import Ranges
 from .models import Models, excesses
 from .region import products
 

@@ -64,17 +64,15 @@ CAUTION = 2.5  # the most deviations by which a descent tightens the constraints
 NEARNESS_POWER = 4  # of the distances to a success and a failure, in the odds of failing
 WORLDS = 8
 RAYS = 512  # for each dimension of the front, up to three
-FINAL_RAYS = 8192
 COMBINED = 0.25  # of the variations, those along differences of leaders
 
 # The outlook: how far the reference point is beyond the nadir, and the multiple of the objectives'
 # deviations that is reckoned with. Less than all of them spends fewer points on far corners.
-MARGIN, HOPE = 0.15, 0.7
+HOPE = 0.7  # with the usual margin
 MARGIN_PER_GROWTH, GROWTH_FADING = 2.0, 0.7  # of the front's ranges, in a round
 SCOUTING_MARGIN, SCOUTING_HOPE = 2.0, 2.5
 IDLE_GAIN = 3e-4  # a share for each point, below which the front is filled and scouting pays
 SCOUTING_PERIOD = 3  # rounds
-TRADE_OFF = 1e-3  # a point that gains less than this for what it gives up sets no range
 LIKELY = 0.3  # the chance of feasibility with which a predicted point may set one
 SAME_POINT, SAME_DIGITS = 1e-6, 1e-11  # of the view, and of z itself
 BARREN_ROUNDS = 5  # in a row without a new point, which end the run

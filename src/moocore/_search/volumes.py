@@ -3,15 +3,19 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
 
-from ..._arrays import Floats, Indices
-from ..._kernels.search.surrogate.gains import choose, covered
-from ..._pointsets.fronts import normalised
-from ..._pointsets.unchecked import nondominated_mask, ranks
-from ..starts import strata
-from . import tuning
+from .._arrays import Floats, Indices
+from .._kernels.pointsets.subsets import best_with_ends
+from .._kernels.search.surrogate.gains import choose, covered
+from .._pointsets.fronts import normalised
+from .._pointsets.unchecked import nondominated_mask, ranks
+from .run import Run
+from .starts import strata
 
+MARGIN = 0.15  # of the ranges, from the nadir to the reference point
+TRADE_OFF = 1e-3  # a point that gains less than this for what it gives up sets no range
+_FINAL_RAYS = 8192
+_ASTRAY = 3.0  # ranges from the ideal point
 _TRIMMINGS = 3
 _FURTHEST = 1e3  # ranges beyond the ideal point, so that powers stay finite
 
@@ -19,7 +23,7 @@ _FURTHEST = 1e3  # ranges beyond the ideal point, so that powers stay finite
 class Ranges(NamedTuple):
     ideal: Floats
     width: Floats
-    margin: float = tuning.MARGIN  # from the nadir to the reference point
+    margin: float = MARGIN  # from the nadir to the reference point
 
     @classmethod
     def of(cls, F: Floats) -> "Ranges":
@@ -29,7 +33,7 @@ class Ranges(NamedTuple):
         front = F[layers == 0]
         for _ in range(_TRIMMINGS):
             U = normalised(front)
-            front = front[nondominated_mask(U + tuning.TRADE_OFF * U.sum(axis=1, keepdims=True))]
+            front = front[nondominated_mask(U + TRADE_OFF * U.sum(axis=1, keepdims=True))]
         ideal, width = front.min(axis=0), np.ptp(front, axis=0)
         if len(front) <= m or not width.all():
             near = F[np.argsort(layers, kind="stable")[: 2 * m + 2]]
@@ -71,14 +75,15 @@ class Gauge(NamedTuple):
         volume = covered(self.ranges.heights(self.front), self.rays)
         return gain / (gain + volume) if gain else 0.0
 
+    def lacking_in(self, F: Floats) -> float:
+        """The share of the front's hypervolume by which F's is smaller."""
+        ours, theirs = (covered(self.ranges.heights(G), self.rays) for G in (self.front, F))
+        return 1 - theirs / ours
+
 
 def stratified(rng: np.random.Generator, count: int, columns: int) -> Floats:
     """A Latin hypercube at the middles of its cells."""
     return (strata(rng, count, columns) + 0.5) / count
-
-
-def draw_worlds(rng: np.random.Generator, m: int) -> Floats:
-    return ndtri(stratified(rng, tuning.WORLDS, m))
 
 
 def draw_rays(rng: np.random.Generator, m: int, count: int) -> Floats:
@@ -86,5 +91,26 @@ def draw_rays(rng: np.random.Generator, m: int, count: int) -> Floats:
     if m == 2:
         angles = (np.arange(count) + rng.uniform(0.01, 0.99)) * (np.pi / 2 / count)
         return 1 / np.array([np.cos(angles), np.sin(angles)])
+    from scipy.special import ndtri  # slow to import, and few runs need it
+
     normal = ndtri(0.5 + stratified(rng, count if m > 1 else 1, m).T / 2)
     return np.ascontiguousarray(np.sqrt((normal**2).sum(axis=0)) / normal)
+
+
+def best_rows(run: Run, F: Floats, smooth: Floats) -> Indices:
+    """At most `n_points` of the rows that are nondominated in F: each objective's best, and then
+    those that add most hypervolume. `smooth` is F without its noise."""
+    rows = np.flatnonzero(nondominated_mask(np.ascontiguousarray(F)))
+    ranges = Ranges.of(smooth[rows])
+    rows = rows[(ranges.scaled(smooth[rows]) < _ASTRAY).all(axis=1)]
+    if len(rows) <= run.n_points:
+        return rows
+    if F.shape[1] == 2 <= run.n_points and np.array_equal(F, smooth):
+        rows = rows[F[rows, 0].argsort()]
+        w, h = np.maximum(ranges.heights(F[rows]), 0).T.copy()
+        return rows[best_with_ends(w, h, run.n_points)]
+    U = ranges.scaled(smooth[rows])
+    ends = np.unique((U + TRADE_OFF * U.sum(axis=1, keepdims=True)).argmin(axis=0))
+    ends = rows[ends[: run.n_points]]
+    gauge = Gauge(ranges, smooth[ends], draw_rays(run.rng, F.shape[1], _FINAL_RAYS))
+    return np.append(ends, rows[gauge.choose_known(smooth[rows], run.n_points - len(ends))[0]])

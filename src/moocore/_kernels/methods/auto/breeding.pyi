@@ -1,0 +1,13 @@
+from ...._arrays import Floats
+
+def children(
+    Z: Floats,
+    U: Floats,
+    count: int,
+    turned: bool,
+    seed: int,
+    near: float,
+    rivals: int,
+    kicked: float,
+    decades: float,
+) -> Floats: ...

@@ -1,0 +1,3 @@
+from ..._arrays import Floats, Indices
+
+def best_with_ends(w: Floats, h: Floats, count: int) -> Indices: ...

@@ -1,0 +1,78 @@
+"""Keeping the ends and the outline up with the best points that have been evaluated."""
+
+import numpy as np
+
+from ..._arrays import Floats, Mask
+from ..._evaluation.points import Points
+from ..._kernels.pointsets.extents import ranges
+from ..._kernels.pointsets.spacing import farthest_first, nearest
+from ..._pointsets.fronts import thin
+from ..._pointsets.unchecked import nondominated_mask
+from ..._search.goals import Goal
+from . import tuning
+from .ends import push_ends
+from .front import Front, rough
+from .gaps import Gaps
+from .mesh import connect
+from .outline import outline
+from .prediction import towards_ideal
+
+
+class Polisher:
+    def __init__(self, front: Front):
+        self.front, self.gaps, self.spacing = front, Gaps(front), tuning.SURFACE_SPACING
+
+    def draw(self, *, ends: bool = True) -> None:
+        if ends:
+            push_ends(self.front)
+        self.spacing = outline(self.front, self.gaps)
+
+    def catch_up(self, leads: Points) -> bool:
+        """Follow the leads, and go on with the outline. Gaps are forgotten once in doubt."""
+        front = self.front
+        if len(front) == 0:
+            front.add(front.afresh(leads[:1], Goal.weighted(np.ones((1, front.m)))))
+        was_cut, front.short = front.short, False
+        if (moved := self.follow(leads)) or was_cut:
+            self.gaps = Gaps(front)
+        self.draw(ends=moved)
+        return moved
+
+    def follow(self, leads: Points) -> bool:
+        """Descend from points that the outline does not account for. Returns if any was new."""
+        front, before = self.front, self.front.U
+        leads = leads[
+            nondominated_mask(np.concatenate([before - tuning.FLAT, front.scaled(leads)]))[
+                len(before) :
+            ]
+        ]
+        U, mesh, apart = front.scaled(leads), connect(before), tuning.LEAD_APART * self.spacing
+        if len(leads) == 0:
+            return front.shrunk
+        known = np.concatenate([before, mesh.middles[~self.gaps.broken(mesh)]])
+        beating = np.flatnonzero(self._beat(U, before))
+        records = U.argmin(axis=0)[ranges(U)[0] < front.ideal - tuning.SAME_END]
+        if front.hollow and (depths := (U - front.ideal).min(axis=1)).max() > tuning.OFF_RIM:
+            records = np.append(records, depths.argmax())
+        rows = farthest_first(U, known, 2 * front.m + 2, apart)[0]
+        rows = np.unique(np.concatenate([rows, beating[thin(U[beating], 2 * front.m)], records]))
+        if len(rows) == 0:
+            return front.shrunk
+        reach = tuning.REACH_FROM_FRONT
+        goal = (
+            towards_ideal(front, U[rows], reach)
+            if mesh.path is None
+            else Goal.aimed(U[rows], 1.0, reach)
+        )
+        attempts = front.afresh(leads[rows], goal)
+        reached = front.scaled(attempts.points[front.solve(attempts, rough(front.run))])
+        # Beyond three objectives an outline is so sparse that any point is far from it.
+        novel = self._beat(reached, before) | (
+            (nearest(reached, known)[1] > apart) & (front.m <= 3)
+        )
+        outside = np.abs(np.clip(reached, *ranges(before)) - reached) > tuning.MARGIN / 2
+        return bool((len(reached) and len(records)) or novel.any() or outside.any() or front.shrunk)
+
+    def _beat(self, U: Floats, others: Floats) -> Mask:
+        ahead = others - U[:, None]
+        return np.asarray(ahead.min(axis=2).max(axis=1) > tuning.MARGIN * self.spacing)

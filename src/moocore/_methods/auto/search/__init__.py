@@ -1,0 +1,106 @@
+"""The global search: a test of whether there is one basin, and if not, a contest of moves.
+
+**The test.** With one basin, every descent lands on the known front, wherever it starts. With many,
+few do. Wald's sequential test tells the two apart in the fewest trials: `doubt` falls with each
+landing on the front, and rises with each elsewhere, until it reaches zero or `RUGGED`. The floors
+of valleys along a few lines are cheap landings, and set where it starts.
+
+**The contest.** No move suits every rugged problem, and which one pays changes during a run. So
+each has a *rate*, the hypervolume that it has lately added to the archive for each evaluation, and
+a share of the evaluations in proportion to that rate plus a floor. The floor keeps every rate up to
+date, and once gains are too small to show in `n_points` points, it makes the shares equal. The next
+turn goes to the move that is owed the most turns. The contest ends when it has gone as long without
+progress as it took to make the last, or, if that is longer, for its patience.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .. import tuning
+from ..polishing import Polisher
+from .archive import Archive
+from .landings import Landings
+from .populations import Populations
+
+
+class Search:
+    def __init__(self, polisher: Polisher, archive: Archive):
+        self.polisher, self.archive, self.run = polisher, archive, archive.run
+        self.landings, self.populations = Landings(polisher.front, archive), Populations(archive)
+        self._free = self.run.evaluator.layout.q == 0  # no random step keeps to an equality
+
+    def is_rugged(self, hurried: bool) -> bool:
+        """The test. When `hurried` by a budget, a descent that lands nowhere counts against."""
+        run, landings = self.run, self.landings
+        doubt, layout = landings.glance(), run.evaluator.layout
+        run.findings.other_basins = doubt > 0
+        # Constraints make basins that no line meets. On a large model, a descent is too dear.
+        doubt += tuning.DOUBT * (1 + (layout.size > layout.m)) * (not run.large)
+        for _ in range(tuning.TRIALS):
+            if not 0 < doubt < tuning.RUGGED:
+                break
+            hits, misses, lost = landings.witness(min(doubt, tuning.DOUBT))
+            run.findings.other_basins |= misses > 0
+            doubt += tuning.MISS * (misses + hurried * lost) - hits
+        return doubt >= (1 if hurried else tuning.RUGGED)
+
+    def look_between(self) -> None:
+        """A front with gaps may have more pieces: mixtures of the known ones, or along a line."""
+        self.archive.update()
+        self.landings.glance()
+        if self._free and self.polisher.front.affords(3 * tuning.POPULATION):
+            self.populations.mix(self.polisher.front.points)
+            self.populations.turn()
+
+    def moves(self) -> list[Callable[[], None]]:
+        landings, populations = self.landings, self.populations
+        free = [populations.adapt, populations.cross, populations.turn]
+        return [landings.walk, landings.restart, *free * self._free, self.polish]
+
+    def polish(self) -> None:
+        """For one gradient of each point. While a few points beat all, their basin is in doubt."""
+        run, front = self.run, self.polisher.front
+        if len(self.archive.spread) > tuning.RIPE:
+            allowed, left = run.n_points * (1 + run.jacobian_cost), run.evaluator.remaining
+            front.spare = left - allowed if allowed < left < np.inf else 0
+            self.polisher.catch_up(self.archive.points)
+            front.spare = 0
+
+    def go_on(self) -> None:
+        """The contest."""
+        run, evaluator, archive, moves = self.run, self.run.evaluator, self.archive, self.moves()
+        sweeps = tuning.TO_FINISH * (run.n_points + tuning.FOR_ENDS)
+        finish, n = sweeps * (1 + run.jacobian_cost), evaluator.variables.n
+        budget, patience = evaluator.max_evals, float(tuning.PATIENCE * n)
+        if budget == np.inf:
+            budget, patience = evaluator.nfev + tuning.UNBUDGETED, sweeps * (n + 1) / 2
+        patience = min(patience, tuning.OF_BUDGET * budget)
+        rates, untried = np.full(len(moves), tuning.FIRST_RATE), set(range(len(moves)))
+        costs, waited = np.full((2, len(moves)), float(tuning.PATIENCE))
+        archive.widen()
+        mark, spent, idle, self.polisher.front.spare = archive.spread, 0.0, 0.0, 0
+        while evaluator.nfev < budget - min(finish, tuning.KEPT_BACK * budget):
+            run.findings.gaining = idle <= spent / 4
+            shares = rates + rates.mean() + tuning.FLOOR * archive.resolution / patience
+            k = int((shares * waited / costs).argmax())
+            gain, cost = self._turn(moves[k])
+            rates[k] = max(gain, 0) / cost + tuning.MEMORY * rates[k] * (k not in untried)
+            costs[k], waited[k], untried = cost, 0, untried - {k}
+            waited, spent, idle = waited + cost, spent + cost, idle + cost
+            if archive.lead_over(mark) - archive.lead_over(archive.spread) > archive.resolution:
+                mark, idle = archive.spread, 0.0
+            # The last of a budget is better spent on converging than on a search that is idle.
+            enough = finish / 2 if evaluator.remaining < finish else max(patience, spent - idle)
+            if idle > enough and not untried:
+                run.findings.gaining = False
+                return
+
+    def _turn(self, move: Callable[[], None]) -> tuple[float, float]:
+        """The gain and the cost."""
+        evaluator, before = self.run.evaluator, self.archive.points
+        nfev, njev = evaluator.nfev, evaluator.njev
+        move()
+        self.archive.update()
+        cost = evaluator.nfev - nfev + tuning.JACOBIAN * (evaluator.njev - njev)
+        return self.archive.lead_over(before), max(cost, tuning.POPULATION)

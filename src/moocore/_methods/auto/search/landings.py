@@ -1,0 +1,104 @@
+"""The moves that end at local minima, and so can tell whether there are several."""
+
+import numpy as np
+
+from ...._arrays import Floats, Mask
+from ...._evaluation.points import Points
+from ...._search.goals import Goal
+from ...._search.local import FIRST_SHARE, end_weights
+from ...._search.starts import latin_hypercube
+from ...._search.valleys import Merit, combine_moves, search_valleys
+from .. import tuning
+from ..front import Front, rough
+from .archive import Archive
+
+
+class Landings:
+    def __init__(self, front: Front, archive: Archive):
+        self.front, self.archive, self.run = front, archive, front.run
+        self._steps = archive.sample.Z[:0]
+        self._axes = self.run.rng.permutation(self._steps.shape[1])
+
+    def glance(self) -> int:
+        """Scan coarse lines through the front. Returns how many valleys have floors off it."""
+        front, (lines, points, least) = self.front, tuning.GLANCE
+        lines = min(lines, len(self._axes))
+        samples = max(points // max(lines, 4), least)
+        if not front.affords(lines * samples):
+            return 0
+        origin = front.points[(front.U @ (1 + self.run.rng.random(front.m))).argsort()[:1]]
+        floors = self._scan(origin, front.sizes, lines, samples, 2)
+        return int(self._elsewhere(floors, front.points, tuning.TILT).sum())
+
+    def witness(self, count: int) -> tuple[int, int, int]:
+        """Aim at the inside of the front from afar, with its curvature. Returns how many descents
+        landed on it, how many elsewhere, and how many nowhere."""
+        front, run, known = self.front, self.run, self.front.points
+        if not front.affords(count * tuning.TURN_STEPS * (1 + run.jacobian_cost)):
+            return 0, 0, count
+        widths = np.maximum(front.widths, tuning.WITNESS_TOL)
+        inner = np.argsort(-((front.U - front.ideal) / widths).min(axis=1))[: (len(front) + 1) // 2]
+        rows, points = (
+            run.rng.choice(inner, count),
+            self.archive.evaluate(latin_hypercube(run, count)),
+        )
+        goal = Goal.aimed(front.U[rows], widths / widths.max())
+        tol = max(tuning.WITNESS_TOL * min(widths.max(), 1), rough(run).tol)
+        settings = rough(run, max_iter=2 * tuning.TURN_STEPS)._replace(tol=tol, polish=tol)
+        front.try_out(front.between(points, rows[:, None], 1.0, goal), settings)
+        off = self._elsewhere(points, known, 0.0)
+        hits, misses = run.evaluator.feasible(points.V) & ~off, off & (points.stationarity <= tol)
+        return int(hits.sum()), int(misses.sum()), int((off & ~misses).sum())
+
+    def walk(self) -> None:
+        """Scan fine lines through the best point for a nearly even sum."""
+        archive, weights = self.archive, 1 + self.run.rng.random(self.front.m)
+        origin = archive.spread[(archive.ranges.scaled(archive.spread.F) @ weights).argsort()[:1]]
+        self._scan(origin, archive.ranges.width, *tuning.WALK)
+
+    def restart(self) -> None:
+        """Descend from some share of the way to random points: back to the front, or to an end."""
+        front, run, archive, rng = self.front, self.run, self.archive, self.run.rng
+        homes = archive.draw(max(tuning.TURN_COST // max(1 + run.jacobian_cost, 6), 1))
+        share = np.minimum(10 ** rng.uniform(*tuning.RESTART_DECADES, len(homes)), 1)
+        away = share[:, None] * (latin_hypercube(run, len(homes)) - homes.Z)
+        points, r = archive.evaluate(homes.Z + away), archive.ranges.width / front.sizes
+        goal = Goal.aimed(front.scaled(homes), r / r.max(), share / 2)
+        if rng.random() < tuning.TO_ENDS:
+            w = rng.choice(end_weights(front.m, FIRST_SHARE), len(homes)) / r
+            goal = Goal.weighted(w / w.max(), share / 2)
+        front.solve(front.afresh(points, goal), rough(run, max_iter=tuning.TURN_STEPS))
+        other = self._elsewhere(points, archive.spread, 0.0)
+        steps = np.concatenate([self._steps, (points.Z - homes.Z)[other]])
+        self._steps = steps[np.square(steps).sum(axis=1).argsort()[: tuning.HOPS]]
+        self.hop()
+
+    def hop(self) -> None:
+        """Where ripples repeat, steps between minima, and their sums, lead from any to another."""
+        if len(self._steps):
+            shape, rng = (tuning.POPULATION, 2), self.run.rng
+            steps = (rng.integers(-1, 2, (*shape, 1)) * rng.choice(self._steps, shape)).sum(axis=1)
+            self.archive.evaluate((self.archive.draw(len(steps)).Z + steps)[steps.any(axis=1)])
+
+    def _scan(self, origin: Points, widths: Floats, lines: int, samples: int, steps: int) -> Points:
+        """The floors of other valleys along the next variables. Those that gain are combined."""
+        run, merit = self.run, Merit(self.run.evaluator, origin, 1 / widths[None])
+        if run.large and run.evaluator.layout.q:  # no variable can move alone
+            return origin[:0]
+        axes, self._axes = self._axes[:lines], np.roll(self._axes, -lines)
+        found = search_valleys(
+            run, merit, 0 * axes, axes, samples=samples, refined=steps + 1, steps=steps
+        )
+        combine_moves(run, merit, found)
+        run.end_round()
+        return found.floors
+
+    def _elsewhere(self, points: Points, known: Points, tilt: float) -> Mask:
+        """The feasible points that beat a known one, or are beaten, by a margin in each objective.
+        A share `tilt` of the others counts towards it, since on an end one cannot differ."""
+        widths = np.maximum(np.ptp(known.F, axis=0), tuning.WITNESS_TOL * self.front.sizes)
+        ahead = (known.F - points.F[:, None]) / widths
+        ahead *= np.sign(ahead.sum(axis=2, keepdims=True))
+        least, total = ahead.min(axis=2), ahead.sum(axis=2)
+        clear = (least > -tuning.MARGIN / 4) & (least + tilt * total > tuning.MARGIN)
+        return clear.any(axis=1) & self.run.evaluator.feasible(points.V)
