@@ -1,4 +1,4 @@
-"""The default method: find the ends, look for better basins, fill the gaps, and space evenly.
+"""The default method: find the ends, test for other basins, fill the gaps, and space evenly.
 
 `docs/auto.md` describes the stages, and `tuning` holds their numbers. The words used throughout:
 
@@ -15,6 +15,7 @@ attempt     Any evaluated start, with its goal and the curvature that it inherit
 gap         An edge on which a prediction missed its target. True gaps part the front into *pieces*.
 lead        An evaluated point that the outline neither dominates nor passes near: a hint of more
             front, from which a descent starts.
+sweep       A gradient for each of n_points points, and some more for the ends.
 rough       Solved only well enough to show the way. A *fine* descent solves to the run's tolerance,
             or as far as it will go, and leaves its point *polished*.
 """
@@ -31,6 +32,7 @@ from ..._search.options import count, flag
 from ..._search.run import Run
 from ..._search.starts import first_points
 from . import tuning
+from .choice import choose
 from .curves import trace
 from .dear import is_dear, model_first, with_reserve
 from .ends import first_ends
@@ -38,7 +40,8 @@ from .evidence import prove_ends, prove_gaps, with_ends
 from .front import Front
 from .gaps import Gaps
 from .polishing import Polisher
-from .search import Archive, Search
+from .search import Search
+from .search.archive import Archive
 from .surfaces import cover
 
 
@@ -64,11 +67,11 @@ def descents(run: Run, options: Options) -> Points | None:
         if not _outline_one_basin(search, options.global_search) and not _find_basins(search):
             return None
         even = _finish(search)
-        points = archive.best(even)
+        points = choose(archive, even)
         if points and points is not even and run.mostly_converged(even.stationarity):
             points = polished(run, points, points[np.arange(len(points))], spare=0)
     except Stop as stop:
-        raise Stop(stop.status, archive.best(stop.front)) from None
+        raise Stop(stop.status, choose(archive, stop.front)) from None
     return points
 
 
@@ -107,7 +110,7 @@ def _is_hurried(run: Run) -> bool:
 
 def _find_basins(search: Search) -> bool:
     """Returns whether any feasible point was found."""
-    search.go_on()
+    search.go_on(tuning.KEPT_BACK)
     _keep_back(search.polisher.front, tuning.SPARE_AFTER_SEARCH)
     search.polisher.gaps = Gaps(search.polisher.front)
     for _ in range(tuning.SEARCHES if search.archive.feasible else 0):
@@ -129,7 +132,7 @@ def _finish(search: Search) -> Points:
     converged = np.mean(points.stationarity <= run.tol)
     if converged < tuning.RESCUE_BELOW or len(points) < tuning.RESCUE_BELOW * run.n_points:
         if run.findings.gaining is None and front.affords(1) and not run.findings.lone_point:
-            search.go_on()
+            search.go_on(0.0)
     elif not (front.short or run.mostly_converged(points.stationarity)):
         # Inherited curvature may have misled them, so they try once more without it.
         rest = points.stationarity > run.tol

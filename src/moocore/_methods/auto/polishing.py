@@ -41,11 +41,8 @@ class Polisher:
     def follow(self, leads: Points) -> bool:
         """Descend from points that the outline does not account for. Returns if any was new."""
         front, before = self.front, self.front.U
-        leads = leads[
-            nondominated_mask(np.concatenate([before - tuning.FLAT, front.scaled(leads)]))[
-                len(before) :
-            ]
-        ]
+        both = np.concatenate([before - tuning.FLAT, front.scaled(leads)])
+        leads = leads[nondominated_mask(both)[len(before) :]]
         U, mesh, apart = front.scaled(leads), connect(before), tuning.LEAD_APART * self.spacing
         if len(leads) == 0:
             return front.shrunk
@@ -58,18 +55,13 @@ class Polisher:
         rows = np.unique(np.concatenate([rows, beating[thin(U[beating], 2 * front.m)], records]))
         if len(rows) == 0:
             return front.shrunk
-        reach = tuning.REACH_FROM_FRONT
-        goal = (
-            towards_ideal(front, U[rows], reach)
-            if mesh.path is None
-            else Goal.aimed(U[rows], 1.0, reach)
-        )
+        goal = Goal.aimed(U[rows], 1.0, tuning.REACH_FROM_FRONT)
+        if mesh.path is None:
+            goal = towards_ideal(front, U[rows], tuning.REACH_FROM_FRONT)
         attempts = front.afresh(leads[rows], goal)
         reached = front.scaled(attempts.points[front.solve(attempts, rough(front.run))])
         # Beyond three objectives an outline is so sparse that any point is far from it.
-        novel = self._beat(reached, before) | (
-            (nearest(reached, known)[1] > apart) & (front.m <= 3)
-        )
+        novel = (nearest(reached, known)[1] > apart) & (front.m <= 3) | self._beat(reached, before)
         outside = np.abs(np.clip(reached, *ranges(before)) - reached) > tuning.MARGIN / 2
         return bool((len(reached) and len(records)) or novel.any() or outside.any() or front.shrunk)
 

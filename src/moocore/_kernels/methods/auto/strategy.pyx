@@ -4,7 +4,8 @@
 Points are drawn as mean + sigma A e, with e standard normal and A the Cholesky factor of the
 covariance C. The mean moves to a weighted mean of the better half. C grows along their steps and
 along the path of the mean, and shrinks along the steps of the worse half. sigma grows while the
-mean's steps, measured in e, add up to more than a random walk would.
+mean's steps, measured in e, add up to more than a random walk would. Points are ranked by their
+violation of the constraints, and then by their values.
 
 Using A in place of the symmetric root of C saves its eigenvectors (Krause, Arbonès and Igel,
 "CMA-ES with Optimal Covariance Update and Storage Complexity").
@@ -66,19 +67,32 @@ cdef class Strategy:
                     Z[k, i] = self.mean[i] + self.sigma * self.Y[k, i]
         return points
 
-    def tell(self, const Py_ssize_t[::1] order):
-        """Learn from the last points, best first. Returns false once C has lost a direction."""
-        cdef Py_ssize_t k
+    def tell(self, const double[:, ::1] Z, const double[::1] values, const double[::1] violation):
+        """Learn from the last points, which had to be moved to Z to be within their bounds.
+
+        Returns the spread of the better half of the values, or 0 once C has lost a direction.
+        """
+        cdef Py_ssize_t k, i
+        cdef double moved, total = 0
         cdef bint definite
-        if len(order) != self.size:
-            raise ValueError("order must have an entry for each point")
+        if not len(values) == len(violation) == Z.shape[0] == self.size or Z.shape[1] != self.n:
+            raise ValueError("Z, values and violation must have a row for each point")
+        cdef double spread = np.ptp(np.sort(values)[: self.parents])
+        cdef double[::1] merit = np.zeros(self.size)
         for k in range(self.size):
-            if not 0 <= order[k] < self.size:
-                raise ValueError("order must hold the rows of the points")
+            for i in range(self.n):
+                moved = self.mean[i] + self.sigma * self.Y[k, i] - Z[k, i]
+                merit[k] += moved * moved
+            total += merit[k]
+        # Beyond a bound the values are level, so a penalty of their own size keeps the mean near.
+        cdef double penalty = spread * self.size / (2 * total) if total > 0 and spread > 0 else 0
+        for k in range(self.size):
+            merit[k] = values[k] + penalty * merit[k]
+        cdef Py_ssize_t[::1] order = np.lexsort((merit, violation))
         with nogil:
             self.adapt_covariance(&order[0], self.move(&order[0]))
             definite = self.factorise()
-        return definite
+        return spread if definite else 0.0
 
     cdef bint move(self, const Py_ssize_t* order) noexcept nogil:
         """Move the mean, the paths and sigma. Returns whether sigma is about right."""

@@ -67,8 +67,8 @@ class Search:
             self.polisher.catch_up(self.archive.points)
             front.spare = 0
 
-    def go_on(self) -> None:
-        """The contest."""
+    def go_on(self, kept_back: float) -> None:
+        """The contest, which leaves up to this share of the budget for the points to converge."""
         run, evaluator, archive, moves = self.run, self.run.evaluator, self.archive, self.moves()
         sweeps = tuning.TO_FINISH * (run.n_points + tuning.FOR_ENDS)
         finish, n = sweeps * (1 + run.jacobian_cost), evaluator.variables.n
@@ -77,10 +77,11 @@ class Search:
             budget, patience = evaluator.nfev + tuning.UNBUDGETED, sweeps * (n + 1) / 2
         patience = min(patience, tuning.OF_BUDGET * budget)
         rates, untried = np.full(len(moves), tuning.FIRST_RATE), set(range(len(moves)))
-        costs, waited = np.full((2, len(moves)), float(tuning.PATIENCE))
-        archive.widen()
+        costs, waited = np.full((2, len(moves)), float(tuning.PATIENCE))  # alike, until tried
+        evaluator.history.hold(0 if run.large else tuning.ARCHIVE)
+        archive.update()
         mark, spent, idle, self.polisher.front.spare = archive.spread, 0.0, 0.0, 0
-        while evaluator.nfev < budget - min(finish, tuning.KEPT_BACK * budget):
+        while evaluator.nfev < budget - min(finish, kept_back * budget):
             run.findings.gaining = idle <= spent / 4
             shares = rates + rates.mean() + tuning.FLOOR * archive.resolution / patience
             k = int((shares * waited / costs).argmax())

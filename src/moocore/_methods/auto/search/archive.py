@@ -7,9 +7,8 @@ import numpy as np
 from ...._arrays import Floats
 from ...._evaluation.points import Points
 from ...._pointsets.fronts import thin
-from ...._pointsets.unchecked import nondominated_mask
 from ...._search.run import Run
-from ...._search.volumes import Gauge, Ranges, best_rows, draw_rays
+from ...._search.volumes import Gauge, Ranges, draw_rays
 from .. import tuning
 
 
@@ -18,12 +17,8 @@ class Archive:
     least infeasible. `spread` is an even choice of them, and `ranges` are their own."""
 
     def __init__(self, run: Run, sample: Points):
-        self.run, self.evaluator, self.sample, self.m = (
-            run,
-            run.evaluator,
-            sample,
-            sample.F.shape[1],
-        )
+        self.run, self.evaluator, self.sample = run, run.evaluator, sample
+        self.m = run.evaluator.layout.m
         self.spacing = run.n_points ** (-1 / max(self.m - 1, 1))  # of the points to be returned
         self.resolution = tuning.RESOLUTION * self.spacing
 
@@ -32,10 +27,6 @@ class Archive:
         points = self.evaluator.points(np.clip(Z, box.lower, box.upper))
         self.run.end_round()
         return points
-
-    def widen(self) -> None:
-        self.evaluator.history.hold(0 if self.run.large else tuning.ARCHIVE)
-        self.update()
 
     def update(self) -> None:
         self.points = points = self.evaluator.history.best() or self.sample
@@ -53,25 +44,11 @@ class Archive:
         if self.feasible and self.evaluator.feasible(others.V).any():
             F, ranges = self.points.F, self.ranges
             if len(F) <= self.m:  # too few to have ranges of their own
-                ranges = ranges._replace(
-                    width=np.ptp([*F, *others.F], 0) + tuning.FLAT * ranges.width
-                )
+                width = np.ptp([*F, *others.F], axis=0) + tuning.FLAT * ranges.width
+                ranges = ranges._replace(width=width)
             return Gauge(ranges, F, self._rays).lacking_in(others.F)
         ours, theirs = (self.evaluator.violation(p.V).min() for p in (self.points, others))
         return float(1 - ours / theirs) if theirs else 0.0
-
-    def best(self, even: Points | None) -> Points | None:
-        """The `even` points, unless the best of the archive are clearly better."""
-        if even and self.run.findings.gaining is None and (seen := self.evaluator.history.best()):
-            near = even.F - self.spacing * self.evaluator.sizes[: self.m]
-            if not nondominated_mask(np.concatenate([near, seen.F]))[len(even) :].any():
-                return even
-        self.update()
-        if not self.feasible:
-            return even
-        chosen = self.points[best_rows(self.run, self.points.F, self.points.F)]
-        worth = self.resolution * self.run.mostly_converged(even.stationarity) if even else 0.0
-        return even if even and self.lead_over(even) - self.lead_over(chosen) <= worth else chosen
 
     @cached_property
     def _rays(self) -> Floats:

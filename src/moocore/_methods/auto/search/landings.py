@@ -38,10 +38,8 @@ class Landings:
             return 0, 0, count
         widths = np.maximum(front.widths, tuning.WITNESS_TOL)
         inner = np.argsort(-((front.U - front.ideal) / widths).min(axis=1))[: (len(front) + 1) // 2]
-        rows, points = (
-            run.rng.choice(inner, count),
-            self.archive.evaluate(latin_hypercube(run, count)),
-        )
+        rows = run.rng.choice(inner, count)
+        points = self.archive.evaluate(latin_hypercube(run, count))
         goal = Goal.aimed(front.U[rows], widths / widths.max())
         tol = max(tuning.WITNESS_TOL * min(widths.max(), 1), rough(run).tol)
         settings = rough(run, max_iter=2 * tuning.TURN_STEPS)._replace(tol=tol, polish=tol)
@@ -69,6 +67,8 @@ class Landings:
             goal = Goal.weighted(w / w.max(), share / 2)
         front.solve(front.afresh(points, goal), rough(run, max_iter=tuning.TURN_STEPS))
         other = self._elsewhere(points, archive.spread, 0.0)
+        if (points.stationarity[other] < tuning.WITNESS_TOL).any():
+            run.findings.other_basins = True
         steps = np.concatenate([self._steps, (points.Z - homes.Z)[other]])
         self._steps = steps[np.square(steps).sum(axis=1).argsort()[: tuning.HOPS]]
         self.hop()
@@ -80,15 +80,13 @@ class Landings:
             steps = (rng.integers(-1, 2, (*shape, 1)) * rng.choice(self._steps, shape)).sum(axis=1)
             self.archive.evaluate((self.archive.draw(len(steps)).Z + steps)[steps.any(axis=1)])
 
-    def _scan(self, origin: Points, widths: Floats, lines: int, samples: int, steps: int) -> Points:
-        """The floors of other valleys along the next variables. Those that gain are combined."""
+    def _scan(self, origin: Points, widths: Floats, lines: int, size: int, n: int) -> Points:
+        """Other valleys' floors along the next variables, by `size` samples and `n` steps."""
         run, merit = self.run, Merit(self.run.evaluator, origin, 1 / widths[None])
         if run.large and run.evaluator.layout.q:  # no variable can move alone
             return origin[:0]
         axes, self._axes = self._axes[:lines], np.roll(self._axes, -lines)
-        found = search_valleys(
-            run, merit, 0 * axes, axes, samples=samples, refined=steps + 1, steps=steps
-        )
+        found = search_valleys(run, merit, 0 * axes, axes, samples=size, refined=n + 1, steps=n)
         combine_moves(run, merit, found)
         run.end_round()
         return found.floors

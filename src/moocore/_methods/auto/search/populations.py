@@ -19,12 +19,8 @@ class Populations:
 
     def adapt(self) -> None:
         """One run of CMA-ES on a weighted sum: for the middle of the front, then for each end."""
-        archive, box, m, rng = (
-            self.archive,
-            self.run.evaluator.variables,
-            self.archive.m,
-            self.run.rng,
-        )
+        archive, evaluator, rng = self.archive, self.run.evaluator, self.run.rng
+        box, m = evaluator.variables, archive.m
         if box.n > tuning.MOST_ADAPTED:
             return
         w = np.vstack([np.ones(m), end_weights(m, FIRST_SHARE)])[self._runs % (m + 1)]
@@ -33,15 +29,9 @@ class Populations:
         deviations = tuning.DEVIATION * (box.sample_upper - box.sample_lower)
         strategy = Strategy(archive.spread.Z[(archive.spread.F @ w).argmin()], deviations, size)
         for _ in range(tuning.RUN_COST * min(box.n, 10) // size):
-            Z = strategy.ask(rng.standard_normal((size, box.n)))
-            points = archive.evaluate(Z)
-            values, outside = points.F @ w, np.square(Z - points.Z).sum(axis=1)
-            spread = np.ptp(np.sort(values)[: size // 2])
-            values += np.nan_to_num(spread * outside / (2 * outside.mean()))  # keeps it in the box
-            order = np.lexsort(
-                (values, np.maximum(self.run.evaluator.violation(points.V), FEASIBLE))
-            )
-            if not strategy.tell(order) or spread < tuning.SETTLED:
+            points = archive.evaluate(strategy.ask(rng.standard_normal((size, box.n))))
+            violation = np.maximum(evaluator.violation(points.V), FEASIBLE)
+            if strategy.tell(points.Z, points.F @ w, violation) < tuning.SETTLED:
                 break
 
     def cross(self) -> None:

@@ -1,0 +1,58 @@
+"""What is lost without each move of the global search, on the tuning half and turned ripples."""
+
+import argparse
+from contextlib import nullcontext
+from dataclasses import replace
+from unittest.mock import patch
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from moocore._methods.auto.search import Landings, Search
+
+from . import better_peer, cases, lead, mean, peer_scores, solve, turned_cases
+
+MOVES = ("walk", "restart", "hop", "adapt", "cross", "turn", "polish")
+GROUPS = ("bbob-biobj", "Other suites", "Turned ripples")
+
+
+def without(name):
+    if name == "hop":  # part of a restart's turn
+        return patch.object(Landings, "hop", lambda self: None)
+    listed = Search.moves
+    return patch.object(Search, "moves", lambda s: [m for m in listed(s) if m.__name__ != name])
+
+
+def score(case, name, seeds):
+    with without(name) if name else nullcontext():
+        return mean([solve(case, seed).score for seed in range(seeds)])
+
+
+def row(name, groups, peers, arguments):
+    cells = []
+    for group in groups:
+        scores = Parallel(arguments.jobs)(
+            delayed(score)(replace(case), name, arguments.seeds) for case in group
+        )
+        leads = np.array([lead(s, peers[c.name]) for s, c in zip(scores, group, strict=True)])
+        volume = np.mean([s.hypervolume for s in scores])
+        cells.append(f"{volume:.4f}, {np.count_nonzero(leads < 0)} lost")
+    return f"| {f'`{name}`' if name else 'nothing'} | {' | '.join(cells)} |"
+
+
+def main():
+    parser = argparse.ArgumentParser(prog=f"python -m {__spec__.name}", description=__doc__)
+    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--jobs", type=int, default=1)
+    arguments, outside = parser.parse_args(), cases()
+    coco = [case for case in outside if case.name.startswith("bbob")]
+    groups = coco, [case for case in outside if case not in coco], turned_cases()
+    peers = {case.name: better_peer(peer_scores(case)) for group in groups for case in group}
+    titles = (f"{title} ({len(group)})" for title, group in zip(GROUPS, groups, strict=True))
+    print(f"| Without | {' | '.join(titles)} |\n|---|---|---|---|")
+    for name in (None, *MOVES):
+        print(row(name, groups, peers, arguments), flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,30 @@
+"""The points that are returned: never much worse than the best that were evaluated."""
+
+import numpy as np
+
+from ..._evaluation.points import Points
+from ..._pointsets.unchecked import nondominated_mask
+from ..._search.volumes import best_rows
+from .search.archive import Archive
+
+
+def choose(archive: Archive, even: Points | None) -> Points | None:
+    """The `even` points, or else those of the archive that have the most hypervolume.
+
+    Without a contest, the even ones stand if nothing evaluated is a spacing beyond them. After one,
+    they must have as much hypervolume; or, if they have converged, all but the resolution.
+    """
+    run, seen = archive.run, archive.evaluator.history.best()
+    if even and seen and run.findings.gaining is None:
+        beyond = even.F - archive.spacing * run.evaluator.sizes[: archive.m]
+        if not nondominated_mask(np.concatenate([beyond, seen.F]))[len(even) :].any():
+            return even
+    archive.update()
+    if not archive.feasible:
+        return even
+    F = archive.points.F
+    best = archive.points[best_rows(run, F, F)]
+    if not even:
+        return best
+    worth = archive.resolution * run.mostly_converged(even.stationarity)
+    return even if archive.lead_over(even) - archive.lead_over(best) <= worth else best
