@@ -37,7 +37,7 @@ from .curves import trace
 from .dear import is_dear, model_first, with_reserve
 from .ends import first_ends
 from .evidence import prove_ends, prove_gaps, with_ends
-from .front import Front
+from .front import Front, sweep_cost
 from .gaps import Gaps
 from .polishing import Polisher
 from .search import Search
@@ -68,8 +68,8 @@ def descents(run: Run, options: Options) -> Points | None:
             return None
         even = _finish(search)
         points = choose(archive, even)
-        if points and points is not even and run.mostly_converged(even.stationarity):
-            points = polished(run, points, points[np.arange(len(points))], spare=0)
+        if points is not even and run.mostly_converged(even.stationarity):
+            points = _polish(run, points)
     except Stop as stop:
         raise Stop(stop.status, choose(archive, stop.front)) from None
     return points
@@ -98,26 +98,30 @@ def _outline_one_basin(search: Search, globally: bool) -> bool:
 
 def _is_hurried(run: Run) -> bool:
     """Whether descents could use up a budget with which other moves might do better."""
-    (least, most), sweep = (
-        tuning.HURRIED,
-        (run.n_points + tuning.FOR_ENDS) * (1 + run.jacobian_cost),
-    )
-    evaluator = run.evaluator
-    return (
-        least <= evaluator.max_evals < most * sweep and evaluator.variables.n <= tuning.MOST_ADAPTED
-    )
+    (least, most), evaluator = tuning.HURRIED, run.evaluator
+    few = evaluator.variables.n <= tuning.MOST_ADAPTED
+    return few and least <= evaluator.max_evals < most * sweep_cost(run)
 
 
 def _find_basins(search: Search) -> bool:
     """Returns whether any feasible point was found."""
+    run, archive, polisher = search.run, search.archive, search.polisher
     search.go_on(tuning.KEPT_BACK)
-    _keep_back(search.polisher.front, tuning.SPARE_AFTER_SEARCH)
-    search.polisher.gaps = Gaps(search.polisher.front)
-    for _ in range(tuning.SEARCHES if search.archive.feasible else 0):
-        search.archive.update()
-        if not search.polisher.catch_up(search.archive.points):
+    if not archive.feasible:
+        return False
+    if run.evaluator.remaining < tuning.TO_PLACE * (archive.m - 1) * sweep_cost(run):
+        _polish(run, choose(archive, None))
+    _keep_back(polisher.front, tuning.SPARE_AFTER_SEARCH)
+    polisher.gaps = Gaps(polisher.front)
+    for _ in range(tuning.SEARCHES):
+        archive.update()
+        if not polisher.catch_up(archive.points):
             break
-    return search.archive.feasible
+    return True
+
+
+def _polish(run: Run, points: Points | None) -> Points | None:
+    return points and polished(run, points[np.arange(len(points))], points, spare=0)
 
 
 def _finish(search: Search) -> Points:

@@ -5,6 +5,7 @@ import numpy as np
 from ..._evaluation.points import Points
 from ..._pointsets.unchecked import nondominated_mask
 from ..._search.volumes import best_rows
+from . import tuning
 from .search.archive import Archive
 
 
@@ -12,7 +13,7 @@ def choose(archive: Archive, even: Points | None) -> Points | None:
     """The `even` points, or else those of the archive that have the most hypervolume.
 
     Without a contest, the even ones stand if nothing evaluated is a spacing beyond them. After one,
-    they must have as much hypervolume; or, if they have converged, all but the resolution.
+    they must have as much hypervolume; or, if roughly stationary, all but the resolution.
     """
     run, seen = archive.run, archive.evaluator.history.best()
     if even and seen and run.findings.gaining is None:
@@ -26,5 +27,5 @@ def choose(archive: Archive, even: Points | None) -> Points | None:
     best = archive.points[best_rows(run, F, F)]
     if not even:
         return best
-    worth = archive.resolution * run.mostly_converged(even.stationarity)
+    worth = archive.resolution * (np.median(even.stationarity) < tuning.ROUGHLY)
     return even if archive.lead_over(even) - archive.lead_over(best) <= worth else best

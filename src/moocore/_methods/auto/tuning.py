@@ -141,6 +141,7 @@ RIVAL_KICK = 0.03  # far enough to leave the kink, and near enough to keep the b
 GAP, LEAST_GAP = 3.0, 0.05  # a gap needs a reason beyond this many median edges, and this length
 FEWEST_FOR_GAPS = 4  # points; with fewer, the median edge says nothing
 PIECE_END = 0.1  # stationarity; the ends of pieces are found only roughly
+ROUGHLY = 0.1  # and even points this stationary are worth a little hypervolume
 GAP_PROBES = 5  # evaluations that look for a model that fails within a gap
 PROBED = 0.1, 0.9  # of the way across; nearer a side, the model is likely to work
 
@@ -166,6 +167,7 @@ FLOOR = 5  # resolutions in one patience: the rate below which moves share alike
 PATIENCE, OF_BUDGET = 1500, 0.3  # for each variable, or this share if that is less
 UNBUDGETED, JACOBIAN = 25_000, 10  # a usual NSGA-II run stands for a budget; the cost of `jac`
 TO_FINISH, KEPT_BACK = 5, 0.12  # sweeps in which to converge; a share of the budget at most
+TO_PLACE = 2  # sweeps for each dimension of a front; with fewer, the best are polished in place
 ARCHIVE, RAYS = 2400, 512  # points, and the rays that measure their hypervolume
 
 # Its moves
@@ -177,5 +179,5 @@ HOPS = 12  # the shortest steps between minima that are kept
 POPULATION, INFEASIBLE = 100, 30
 BREEDING = 0.7, 10, 0.3, 3  # the kernel's near, rivals, kicked and decades
 BROOD, DEVIATION = 4, 0.15  # the most times CMA-ES's usual size, and its first steps in the box
-SETTLED, RUN_COST = 3e-3, 250  # other moves do the rest; for each variable, up to ten
+SETTLED, LONGEST_RUN = 3e-3, (300, 4500)  # the spread that ends it; for each variable, and in all
 MOST_ADAPTED = 50  # variables; a covariance of more is not learnt within a usual budget

@@ -73,21 +73,17 @@ cdef class Strategy:
         Returns the spread of the better half of the values, or 0 once C has lost a direction.
         """
         cdef Py_ssize_t k, i
-        cdef double moved, total = 0
+        cdef double moved
         cdef bint definite
         if not len(values) == len(violation) == Z.shape[0] == self.size or Z.shape[1] != self.n:
             raise ValueError("Z, values and violation must have a row for each point")
         cdef double spread = np.ptp(np.sort(values)[: self.parents])
-        cdef double[::1] merit = np.zeros(self.size)
-        for k in range(self.size):
+        cdef double[::1] merit = np.array(values)
+        # Beyond a bound the values are level, so each deviation out there costs some of the spread.
+        for k in range(self.size if spread > 0 else 0):
             for i in range(self.n):
-                moved = self.mean[i] + self.sigma * self.Y[k, i] - Z[k, i]
-                merit[k] += moved * moved
-            total += merit[k]
-        # Beyond a bound the values are level, so a penalty of their own size keeps the mean near.
-        cdef double penalty = spread * self.size / (2 * total) if total > 0 and spread > 0 else 0
-        for k in range(self.size):
-            merit[k] = values[k] + penalty * merit[k]
+                moved = self.Y[k, i] + (self.mean[i] - Z[k, i]) / self.sigma
+                merit[k] += spread * moved * moved / (self.n * self.C[i, i])
         cdef Py_ssize_t[::1] order = np.lexsort((merit, violation))
         with nogil:
             self.adapt_covariance(&order[0], self.move(&order[0]))

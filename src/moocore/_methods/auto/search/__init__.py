@@ -92,7 +92,7 @@ class Search:
             if archive.lead_over(mark) - archive.lead_over(archive.spread) > archive.resolution:
                 mark, idle = archive.spread, 0.0
             # The last of a budget is better spent on converging than on a search that is idle.
-            enough = finish / 2 if evaluator.remaining < finish else max(patience, spent - idle)
+            enough = finish / 3 if evaluator.remaining < finish else max(patience, spent - idle)
             if idle > enough and not untried:
                 run.findings.gaining = False
                 return

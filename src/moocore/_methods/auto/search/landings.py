@@ -65,7 +65,7 @@ class Landings:
         if rng.random() < tuning.TO_ENDS:
             w = rng.choice(end_weights(front.m, FIRST_SHARE), len(homes)) / r
             goal = Goal.weighted(w / w.max(), share / 2)
-        front.solve(front.afresh(points, goal), rough(run, max_iter=tuning.TURN_STEPS))
+        front.try_out(front.afresh(points, goal), rough(run, max_iter=tuning.TURN_STEPS))
         other = self._elsewhere(points, archive.spread, 0.0)
         if (points.stationarity[other] < tuning.WITNESS_TOL).any():
             run.findings.other_basins = True

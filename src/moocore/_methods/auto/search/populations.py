@@ -28,7 +28,7 @@ class Populations:
         size = int((4 + 3 * np.log(box.n)) * tuning.BROOD ** rng.random())
         deviations = tuning.DEVIATION * (box.sample_upper - box.sample_lower)
         strategy = Strategy(archive.spread.Z[(archive.spread.F @ w).argmin()], deviations, size)
-        for _ in range(tuning.RUN_COST * min(box.n, 10) // size):
+        for _ in range(min(np.multiply(tuning.LONGEST_RUN, (box.n, 1))) // size):
             points = archive.evaluate(strategy.ask(rng.standard_normal((size, box.n))))
             violation = np.maximum(evaluator.violation(points.V), FEASIBLE)
             if strategy.tell(points.Z, points.F @ w, violation) < tuning.SETTLED:
