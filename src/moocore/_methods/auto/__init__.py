@@ -88,8 +88,8 @@ def _outline_one_basin(search: Search, globally: bool) -> bool:
     _keep_back(front, tuning.SPARE_AFTER_SEARCH, outline_by)
     polisher.draw()
     for _ in range(tuning.SEARCHES):
-        if globally and (polisher.gaps.any_missed or front.hollow):
-            search.look_between()
+        if globally:
+            search.look_for_pieces()
         if not polisher.follow(evaluator.history.best() or front.points):
             break
         polisher.draw()
@@ -110,7 +110,7 @@ def _find_basins(search: Search) -> bool:
     if not archive.feasible:
         return False
     if run.evaluator.remaining < tuning.TO_PLACE * (archive.m - 1) * sweep_cost(run):
-        _polish(run, choose(archive, None))
+        raise Stop("max_evals", _polish(run, choose(archive, None)))
     _keep_back(polisher.front, tuning.SPARE_AFTER_SEARCH)
     polisher.gaps = Gaps(polisher.front)
     for _ in range(tuning.SEARCHES):

@@ -33,7 +33,7 @@ class Search:
     def is_rugged(self, hurried: bool) -> bool:
         """The test. When `hurried` by a budget, a descent that lands nowhere counts against."""
         run, landings = self.run, self.landings
-        doubt, layout = landings.glance(), run.evaluator.layout
+        doubt, layout = tuning.MISS * landings.glance(), run.evaluator.layout
         run.findings.other_basins = doubt > 0
         # Constraints make basins that no line meets. On a large model, a descent is too dear.
         doubt += tuning.DOUBT * (1 + (layout.size > layout.m)) * (not run.large)
@@ -45,13 +45,16 @@ class Search:
             doubt += tuning.MISS * (misses + hurried * lost) - hits
         return doubt >= (1 if hurried else tuning.RUGGED)
 
-    def look_between(self) -> None:
-        """A front with gaps may have more pieces: mixtures of the known ones, or along a line."""
-        self.archive.update()
-        self.landings.glance()
-        if self._free and self.polisher.front.affords(3 * tuning.POPULATION):
-            self.populations.mix(self.polisher.front.points)
-            self.populations.turn()
+    def look_for_pieces(self) -> None:
+        """More front may lie straight on from its ends; and if it has gaps, off to any side."""
+        front, broken = self.polisher.front, self.polisher.gaps.any_missed
+        self.landings.look_ahead()
+        if (broken or front.hollow) and front.affords(3 * tuning.POPULATION):
+            self.landings.glance()
+            self.archive.update()
+            if self._free:
+                self.populations.mix(front.points)
+                self.populations.turn()
 
     def moves(self) -> list[Callable[[], None]]:
         landings, populations = self.landings, self.populations

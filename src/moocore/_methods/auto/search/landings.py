@@ -4,6 +4,7 @@ import numpy as np
 
 from ...._arrays import Floats, Mask
 from ...._evaluation.points import Points
+from ...._kernels.pointsets.spacing import farthest_first
 from ...._search.goals import Goal
 from ...._search.local import FIRST_SHARE, end_weights
 from ...._search.starts import latin_hypercube
@@ -29,6 +30,15 @@ class Landings:
         origin = front.points[(front.U @ (1 + self.run.rng.random(front.m))).argsort()[:1]]
         floors = self._scan(origin, front.sizes, lines, samples, 2)
         return int(self._elsewhere(floors, front.points, tuning.TILT).sum())
+
+    def look_ahead(self) -> None:
+        """Scan the line through each end and the middle of the front."""
+        front, rows, size = self.front, np.arange(self.front.m), 2 * tuning.GLANCE[2]
+        if len(front) > 1 and front.affords(2 * size * front.m):
+            ends = front.points[front.U.argmin(axis=0)]
+            ways = ends.Z - front.points.Z[farthest_first(front.U, front.scaled(ends), 1, -1.0)[0]]
+            merit = Merit(self.run.evaluator, ends, np.tile(1 / front.sizes, (front.m, 1)))
+            search_valleys(self.run, merit, rows, ways, samples=size, refined=3, steps=2)
 
     def witness(self, count: int) -> tuple[int, int, int]:
         """Aim at the inside of the front from afar, with its curvature. Returns how many descents
