@@ -1,4 +1,4 @@
-"""What is lost without each move of the global search, on the tuning half and turned ripples."""
+"""What is lost without each move of the global search, on problems that are not held out."""
 
 import argparse
 from contextlib import nullcontext
@@ -8,12 +8,15 @@ from unittest.mock import patch
 import numpy as np
 from joblib import Parallel, delayed
 
+import moocore
 from moocore._methods.auto.search import Landings, Search
 
-from . import better_peer, cases, lead, mean, peer_scores, solve, turned_cases
+from ... import problems
+from . import BUDGET, better_peer, cases, lead, mean, peer_scores, solve, turned_cases
 
 MOVES = ("walk", "restart", "hop", "adapt", "cross", "turn", "polish")
 GROUPS = ("bbob-biobj", "Other suites", "Turned ripples")
+WINDING = ("UF1", "UF2", "UF3", "UF7", "UF8")  # smooth, but too slow for descents alone
 
 
 def without(name):
@@ -28,6 +31,13 @@ def score(case, name, seeds):
         return mean([solve(case, seed).score for seed in range(seeds)])
 
 
+def winding_volume(problem_name, name):
+    problem = problems.problem(problem_name)
+    with without(name) if name else nullcontext():
+        result = moocore.minimize(problems.without_jacobians(problem), seed=0, max_evals=BUDGET)
+    return problems.normalised_hypervolume(result.F, problems.reference_front(problem))
+
+
 def row(name, groups, peers, arguments):
     cells = []
     for group in groups:
@@ -37,6 +47,7 @@ def row(name, groups, peers, arguments):
         leads = np.array([lead(s, peers[c.name]) for s, c in zip(scores, group, strict=True)])
         volume = np.mean([s.hypervolume for s in scores])
         cells.append(f"{volume:.4f}, {np.count_nonzero(leads < 0)} lost")
+    cells.append(f"{np.mean([winding_volume(problem, name) for problem in WINDING]):.4f}")
     return f"| {f'`{name}`' if name else 'nothing'} | {' | '.join(cells)} |"
 
 
@@ -49,7 +60,7 @@ def main():
     groups = coco, [case for case in outside if case not in coco], turned_cases()
     peers = {case.name: better_peer(peer_scores(case)) for group in groups for case in group}
     titles = (f"{title} ({len(group)})" for title, group in zip(GROUPS, groups, strict=True))
-    print(f"| Without | {' | '.join(titles)} |\n|---|---|---|---|")
+    print(f"| Without | {' | '.join(titles)} | UF ({len(WINDING)}) |\n|---|---|---|---|---|")
     for name in (None, *MOVES):
         print(row(name, groups, peers, arguments), flush=True)
 
