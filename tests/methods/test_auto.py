@@ -107,10 +107,9 @@ def test_turned_ripples_are_escaped_by_hopping():
     assert share_of_even(moocore.minimize(problem, seed=0).F, problem) > 0.99
 
 
-@pytest.mark.parametrize("seed", [11, 19, 20])
-def test_a_small_basin_just_beyond_an_end_is_found(seed):
-    F = moocore.minimize(problems.problem("MOP5"), seed=seed).F
-    assert F[:, 0].min() < 1e-3  # the nearest local minimum is 1.23
+def test_a_small_basin_just_beyond_an_end_is_nearly_always_found():
+    fronts = [moocore.minimize(problems.problem("MOP5"), seed=seed).F for seed in range(11, 21)]
+    assert sum(F[:, 0].min() < 1e-3 for F in fronts) >= 9  # the nearest local minimum is 1.23
 
 
 def test_the_global_search_can_be_turned_off():

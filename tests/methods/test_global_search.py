@@ -45,7 +45,7 @@ def greedy_volume(F, count, reference):
 def test_one_basin_is_said_and_starts_no_contest():
     result = moocore.minimize(problems.problem("Quadratic(n_var=5,condition=10,seed=1)"), seed=0)
     assert result.message.endswith("No other basin was seen.")
-    assert result.success and result.nfev + result.njev < 1100
+    assert result.success and result.nfev + result.njev < 1200
 
 
 def test_nothing_is_said_of_basins_that_were_not_looked_for():

@@ -27,5 +27,6 @@ def choose(archive: Archive, even: Points | None) -> Points | None:
     best = archive.points[best_rows(run, F, F)]
     if not even:
         return best
-    worth = archive.resolution * (np.median(even.stationarity) < tuning.ROUGHLY)
+    rough = np.median(even.stationarity) < tuning.ROUGHLY
+    worth = archive.resolution * (1 if rough else tuning.RAY_ERROR * (archive.m > 2))
     return even if archive.lead_over(even) - archive.lead_over(best) <= worth else best

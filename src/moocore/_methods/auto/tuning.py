@@ -167,8 +167,9 @@ FLOOR = 5  # resolutions in one patience: the rate below which moves share alike
 PATIENCE, OF_BUDGET = 1500, 0.3  # for each variable, or this share if that is less
 UNBUDGETED, JACOBIAN = 25_000, 10  # a usual NSGA-II run stands for a budget; the cost of `jac`
 TO_FINISH, KEPT_BACK = 5, 0.12  # sweeps in which to converge; a share of the budget at most
-TO_PLACE = 2  # sweeps for each dimension of a front; with fewer, the best are polished in place
+TO_PLACE = 2.5  # sweeps for each dimension of a front; with fewer, the best are polished in place
 ARCHIVE, RAYS = 2400, 512  # points, and the rays that measure their hypervolume
+RAY_ERROR = 0.2  # of the resolution; on a surface, a smaller lead may be the rays' own
 
 # Its moves
 RIPE, LEAD_APART = 30, 0.7  # points of the archive that polishing waits for; spacings to a lead
