@@ -102,11 +102,11 @@ def test_the_move_that_pays_gets_most_evaluations_and_none_is_starved(monkeypatc
     def rigged(self, move):
         cost = turn(self, move)[1]
         spent[move.__name__] += cost
-        return cost * 1e-3 * (move.__name__ == "cross"), cost
+        return cost * 1e-3 * (move.__name__ == "breed"), cost
 
     monkeypatch.setattr(Search, "_turn", rigged)
     solve(turned_pair(10), 10, max_evals=25_000)
-    assert len(spent) == 6 and spent["cross"] > 3 * sorted(spent.values())[-2] / 2
+    assert len(spent) == 5 and spent["breed"] > 3 * sorted(spent.values())[-2] / 2
 
 
 def test_a_thin_feasible_band_behind_ripples_is_found():

@@ -10,7 +10,7 @@ from moocore._methods import CONVERGING
 BOUNDS_ONLY = {"ndsd", "dsd"}
 NEAR = 1e-4  # of a variable's range, or a constraint's
 # The front lies on a kink, where these converge at no point.
-UNCHECKED = {(method, "TwoBarTrussMax") for method in ("auto", "mosqp", "mosqp-l1")}
+UNCHECKED = {("mosqp", "TwoBarTrussMax"), ("mosqp-l1", "TwoBarTrussMax")}
 CASES = [
     (method, name)
     for name in moocore.problems.names()

@@ -14,7 +14,7 @@ from moocore._methods.auto.search import Landings, Search
 from ... import problems
 from . import BUDGET, better_peer, cases, lead, mean, peer_scores, solve, turned_cases
 
-MOVES = ("walk", "restart", "hop", "adapt", "cross", "turn", "polish")
+MOVES = ("walk", "restart", "hop", "adapt", "breed", "polish")
 GROUPS = ("bbob-biobj", "Other suites", "Turned ripples")
 WINDING = ("UF1", "UF2", "UF3", "UF7", "UF8")  # smooth, but too slow for descents alone
 

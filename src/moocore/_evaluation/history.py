@@ -53,6 +53,13 @@ class History:
         points = self._sort_out()
         return points[np.arange(len(points))] if points else None
 
+    def latest(self) -> list[Points]:
+        """All that were evaluated since the best were last sorted out."""
+        if not self._evaluated:
+            return []
+        Z, V = (np.concatenate(arrays) for arrays in zip(*self._evaluated, strict=True))
+        return [Points.unexamined(Z, V, self._m)]
+
     def _gather(self) -> Points | None:
         # Of two copies the first is kept: let it be the newest.
         examined = []

@@ -78,22 +78,26 @@ def search_valleys(
     samples: int,
     refined: int,
     steps: int = 4,
+    deep: int = 0,
     forward: bool = False,
 ) -> Valleys:
     """Scan lines through `merit.origins[owners]` and refine up to `refined` valleys on each.
 
     A direction is the index of a variable, or a row of n numbers. The `samples` (at least 3)
     include the origin and both ends of the line's chord through the sample box, which is widened
-    to hold the origin. A line costs at most `samples - 1 + refined * steps` evaluations. The
-    valley in which the origin is the lowest sample is left to the local solver. A `forward` line
-    begins at its origin.
+    to hold the origin. A line costs at most `samples - 1 + refined * steps + deep` evaluations.
+    A `forward` line begins at its origin.
+
+    The valley in which the origin is the lowest sample is left to the local solver, unless `deep`
+    more steps are allowed. They go to the lowest valley of each line. A smooth floor takes few of
+    them, and a cusp, where the local solver fails, takes all.
     """
     size = max(_BATCH_FLOATS // (samples * run.evaluator.variables.n), 1)
     parts = []
     for start in range(0, max(len(owners), 1), size):
         rows = slice(start, start + size)
         floors, lines, gains, counts = _search(
-            run, merit, owners[rows], directions[rows], samples, refined, steps, forward
+            run, merit, owners[rows], directions[rows], samples, refined, steps, deep, forward
         )
         parts.append((floors, lines + start, gains, counts))
     groups, *arrays = zip(*parts, strict=True)
@@ -109,6 +113,7 @@ def _search(
     samples: int,
     refined: int,
     steps: int,
+    deep: int,
     forward: bool,
 ) -> tuple[Points, Indices, Floats, Indices]:
     evaluator, variables = run.evaluator, run.evaluator.variables
@@ -130,10 +135,13 @@ def _search(
     M, row_of = np.zeros(T.shape), np.zeros(T.shape, np.intp)
     M[sampled], row_of[sampled] = merit(V, owners[lines]), np.arange(len(lines))
 
-    counts, lines, bottoms = find_valleys(T, M, home, merit.resolution[owners], refined)
+    counts, lines, bottoms = find_valleys(T, M, home, merit.resolution[owners], refined, deep > 0)
     t, depth, V = T[lines, bottoms], M[lines, bottoms], V[row_of[lines, bottoms]]
+    V[t == 0] = merit.origins.V[owners[lines[t == 0]]]
     brackets = Brackets(T, M, lines, bottoms)
-    for _ in range(steps):
+    for step in range(steps + deep):
+        if step >= steps:
+            brackets.keep_lowest()
         rows, probes = brackets.propose()
         if len(rows) == 0:
             break

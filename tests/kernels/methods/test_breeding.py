@@ -10,7 +10,7 @@ Z, U = RNG.standard_normal((40, 6)), RNG.random((40, 2))
 
 
 def bred(Z, U=U, *, turned, near=0.0, kicked=0.0):
-    return children(Z, U, 400, turned, 7, near, 10, kicked, 3)
+    return children(Z, U, 800, 7, near, 10, kicked, 3)[int(turned) :: 2]
 
 
 def test_turned_children_turn_with_their_parents():

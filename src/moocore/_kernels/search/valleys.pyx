@@ -114,11 +114,12 @@ def find_valleys(
     const Py_ssize_t[::1] home,
     const double[::1] ripple,
     Py_ssize_t most,
+    bint own=False,
 ):
     """Returns the number of valleys on each line, and the line and sample of those chosen.
 
     Changes of merit within `ripple` do not count. A valley whose lowest sample is the origin is
-    counted but never chosen. Of the others up to `most` a line are: the one with the lowest
+    counted, but can be chosen only with `own`. Up to `most` a line are: the one with the lowest
     predicted floor, the origin's two neighbours, and then the rest by their predicted floors.
     """
     cdef Py_ssize_t line, k, found, rank, pick, chosen = 0, lines = T.shape[0], size = T.shape[1]
@@ -137,7 +138,7 @@ def find_valleys(
             count[line] = found
             for k in range(found):
                 promise[k] = INFINITY
-                if bottoms[k] != home[line]:
+                if own or bottoms[k] != home[line]:
                     promise[k] = predicted_floor(&T[line, 0], &M[line, 0], size, bottoms[k])
             for rank in range(min(most, found)):
                 pick = 0
@@ -209,6 +210,7 @@ cdef inline double vertex(
 cdef struct Bracket:
     # The floor lies in [a, b]. x is the lowest point so far, w the next and v the third.
     double a, b, x, w, v, fx, fw, fv
+    Py_ssize_t line
     bint closed
 
 
@@ -242,7 +244,8 @@ cdef class Brackets:
                 w, v = v, w
             self.brackets[i] = Bracket(
                 T[line, max(k - 1, 0)], T[line, min(k + 1, last)],
-                T[line, k], T[line, w], T[line, v], M[line, k], M[line, w], M[line, v], False,
+                T[line, k], T[line, w], T[line, v], M[line, k], M[line, w], M[line, v],
+                line, False,
             )
             self.count += 1
 
@@ -258,6 +261,22 @@ cdef class Brackets:
                 open += not self.brackets[i].closed
         self.fresh = False
         return rows[:open], positions[:open]
+
+    def keep_lowest(self):
+        """Close all but the lowest valley of each line, and that too if it is level. The valleys
+        of a line must be next to each other."""
+        cdef Py_ssize_t i
+        cdef Bracket* s
+        cdef Bracket* lowest = NULL
+        for i in range(self.count):
+            s = self.brackets + i
+            s.closed |= s.fx == s.fv
+            if lowest == NULL or lowest.line != s.line:
+                lowest = s
+            elif s.fx < lowest.fx:
+                lowest.closed, lowest = True, s
+            else:
+                s.closed = True
 
     def narrow(self, const Py_ssize_t[::1] rows, const double[::1] t, const double[::1] merit):
         """Take in the merits of the proposed positions. Returns which are new lows."""

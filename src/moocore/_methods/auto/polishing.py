@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..._arrays import Floats, Mask
 from ..._evaluation.points import Points
+from ..._kernels.methods.auto.margins import beating
 from ..._kernels.pointsets.extents import ranges
 from ..._kernels.pointsets.spacing import farthest_first, nearest
 from ..._pointsets.fronts import thin
@@ -40,19 +40,19 @@ class Polisher:
 
     def follow(self, leads: Points) -> bool:
         """Descend from points that the outline does not account for. Returns if any was new."""
-        front, before = self.front, self.front.U
+        front, before, margin = self.front, self.front.U, tuning.MARGIN * self.spacing
         both = np.concatenate([before - tuning.FLAT, front.scaled(leads)])
         leads = leads[nondominated_mask(both)[len(before) :]]
         U, mesh, apart = front.scaled(leads), connect(before), tuning.LEAD_APART * self.spacing
         if len(leads) == 0:
             return front.shrunk
         known = np.concatenate([before, mesh.middles[~self.gaps.broken(mesh)]])
-        beating = np.flatnonzero(self._beat(U, before))
+        better = np.flatnonzero(beating(U, before, margin))
         records = U.argmin(axis=0)[ranges(U)[0] < front.ideal - tuning.SAME_END]
         if front.hollow and (depths := (U - front.ideal).min(axis=1)).max() > tuning.OFF_RIM:
             records = np.append(records, depths.argmax())
         rows = farthest_first(U, known, 2 * front.m + 2, apart)[0]
-        rows = np.unique(np.concatenate([rows, beating[thin(U[beating], 2 * front.m)], records]))
+        rows = np.unique(np.concatenate([rows, better[thin(U[better], 2 * front.m)], records]))
         if len(rows) == 0:
             return front.shrunk
         goal = Goal.aimed(U[rows], 1.0, tuning.REACH_FROM_FRONT)
@@ -61,10 +61,6 @@ class Polisher:
         attempts = front.afresh(leads[rows], goal)
         reached = front.scaled(attempts.points[front.solve(attempts, rough(front.run))])
         # Beyond three objectives an outline is so sparse that any point is far from it.
-        novel = (nearest(reached, known)[1] > apart) & (front.m <= 3) | self._beat(reached, before)
-        outside = np.abs(np.clip(reached, *ranges(before)) - reached) > tuning.MARGIN / 2
-        return bool((len(reached) and len(records)) or novel.any() or outside.any() or front.shrunk)
-
-    def _beat(self, U: Floats, others: Floats) -> Mask:
-        ahead = others - U[:, None]
-        return np.asarray(ahead.min(axis=2).max(axis=1) > tuning.MARGIN * self.spacing)
+        new = (nearest(reached, known)[1] > apart) & (front.m <= 3) | (len(records) > 0)
+        new |= (abs(np.clip(reached, *ranges(before)) - reached) > tuning.MARGIN / 2).any(axis=1)
+        return bool((new | beating(reached, before, margin)).any()) or front.shrunk

@@ -156,7 +156,7 @@ DOUBT, MISS, RUGGED = 3, 2, 12  # at first, twice that with constraints; for eac
 TRIALS = 8  # batches of descents, which bounds a test that neither side wins
 MARGIN, TILT = 0.02, 0.1  # a landing this far off is elsewhere; rough points are well within it
 WITNESS_TOL = 1e-3  # looser, and a descent along a narrow valley seems to end off the front
-GLANCE = 20, 120, 9  # the most lines, the samples of all, and the fewest of each
+GLANCE, GLANCE_LINES, COARSEST = 120, 20, 9  # samples in all; the most lines; the fewest on each
 HURRIED = 10_000, 40  # evaluations from which a contest can pay; sweeps that leave room for both
 FIRST_SHARES = 0.12, 0.25, 0.5  # of such a budget, by which ends, test and outline must be done
 
@@ -173,12 +173,14 @@ RAY_ERROR = 0.2  # of the resolution; on a surface, a smaller lead may be the ra
 
 # Its moves
 RIPE, LEAD_APART = 30, 0.7  # points of the archive that polishing waits for; spacings to a lead
-WALK = 8, 56, 5  # lines; samples, four to a ripple of a fourteenth of the range; parabolic steps
+# Four samples to a ripple of a fourteenth of the range, and golden sections down to rounding.
+WALK = {"samples": 56, "refined": 4, "steps": 3, "deep": 70}
+WALK_LINES, MIDDLE_WALKS = 8, 3  # the ends wait for several walks, since each has few variables
 TURN_COST, TURN_STEPS = 100, 12  # for one step of all the restarts of a turn, and their steps
-RESTART_DECADES, TO_ENDS = (-1.3, 0.1), 0.3  # from the next basin to anywhere; a share of turns
+RESTART_DECADES = -1.3, 0.7  # of the way, from the next basin to all of it for a third
 HOPS = 12  # the shortest steps between minima that are kept
 POPULATION, INFEASIBLE = 100, 30
 BREEDING = 0.7, 10, 0.3, 3  # the kernel's near, rivals, kicked and decades
-BROOD, DEVIATION = 4, 0.15  # the most times CMA-ES's usual size, and its first steps in the box
+BROOD, DEVIATION = 2, 0.15  # the most times CMA-ES's usual size, and its first steps in the box
 SETTLED, LONGEST_RUN = 3e-3, (300, 4500)  # the spread that ends it; for each variable, and in all
 MOST_ADAPTED = 50  # variables; a covariance of more is not learnt within a usual budget

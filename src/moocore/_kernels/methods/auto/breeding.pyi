@@ -4,7 +4,6 @@ def children(
     Z: Floats,
     U: Floats,
     count: int,
-    turned: bool,
     seed: int,
     near: float,
     rivals: int,

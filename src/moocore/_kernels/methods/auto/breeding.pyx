@@ -77,7 +77,6 @@ def children(
     const double[:, ::1] Z,
     const double[:, ::1] U,
     Py_ssize_t count,
-    bint turned,
     uint64_t seed,
     double near,
     Py_ssize_t rivals,
@@ -86,8 +85,9 @@ def children(
 ):
     """Children of the rows of Z, whose scaled objectives are U. They may lie outside the bounds.
 
-    A share `near` of them have mates that are each the nearest of `rivals` members. A share
-    `kicked` take a kick, of a length from 1 down through so many `decades`.
+    Every second one is turned, from the second on. A share `near` have mates that are each the
+    nearest of `rivals` members. A share `kicked` take a kick, of a length from 1 down through so
+    many `decades`.
     """
     cdef Py_ssize_t k
     if Z.shape[0] != U.shape[0] or min(Z.shape[0], Z.shape[1], U.shape[1]) < 1:
@@ -99,5 +99,5 @@ def children(
     cdef double[:, ::1] out = bred
     with nogil:
         for k in range(count):
-            breed(&b, turned, &out[k, 0])
+            breed(&b, k % 2, &out[k, 0])
     return bred

@@ -51,15 +51,13 @@ class Search:
         self.landings.look_ahead()
         if (broken or front.hollow) and front.affords(3 * tuning.POPULATION):
             self.landings.glance()
-            self.archive.update()
             if self._free:
                 self.populations.mix(front.points)
-                self.populations.turn()
 
     def moves(self) -> list[Callable[[], None]]:
-        landings, populations = self.landings, self.populations
-        free = [populations.adapt, populations.cross, populations.turn]
-        return [landings.walk, landings.restart, *free * self._free, self.polish]
+        few = self.run.evaluator.variables.n <= tuning.MOST_ADAPTED
+        free = [self.populations.adapt] * few + [self.populations.breed]
+        return [self.landings.walk, self.landings.restart, *free * self._free, self.polish]
 
     def polish(self) -> None:
         """For one gradient of each point. While a few points beat all, their basin is in doubt."""

@@ -4,9 +4,9 @@ import numpy as np
 
 from ...._arrays import Floats, Mask
 from ...._evaluation.points import Points
+from ...._kernels.methods.auto.margins import apart
 from ...._kernels.pointsets.spacing import farthest_first
 from ...._search.goals import Goal
-from ...._search.local import FIRST_SHARE, end_weights
 from ...._search.starts import latin_hypercube
 from ...._search.valleys import Merit, combine_moves, search_valleys
 from .. import tuning
@@ -18,22 +18,22 @@ class Landings:
     def __init__(self, front: Front, archive: Archive):
         self.front, self.archive, self.run = front, archive, front.run
         self._steps = archive.sample.Z[:0]
+        self._walks, self._restarts = archive.aims(tuning.MIDDLE_WALKS), archive.aims()
         self._axes = self.run.rng.permutation(self._steps.shape[1])
 
     def glance(self) -> int:
         """Scan coarse lines through the front. Returns how many valleys have floors off it."""
-        front, (lines, points, least) = self.front, tuning.GLANCE
-        lines = min(lines, len(self._axes))
-        samples = max(points // max(lines, 4), least)
+        front, lines = self.front, min(tuning.GLANCE_LINES, len(self._axes))
+        samples = max(tuning.GLANCE // max(lines, 4), tuning.COARSEST)
         if not front.affords(lines * samples):
             return 0
         origin = front.points[(front.U @ (1 + self.run.rng.random(front.m))).argsort()[:1]]
-        floors = self._scan(origin, front.sizes, lines, samples, 2)
+        floors = self._scan(1 / front.sizes, origin, lines, samples=samples, refined=3, steps=2)
         return int(self._elsewhere(floors, front.points, tuning.TILT).sum())
 
     def look_ahead(self) -> None:
         """Scan the line through each end and the middle of the front."""
-        front, rows, size = self.front, np.arange(self.front.m), 2 * tuning.GLANCE[2]
+        front, rows, size = self.front, np.arange(self.front.m), 2 * tuning.COARSEST
         if len(front) > 1 and front.affords(2 * size * front.m):
             ends = front.points[front.U.argmin(axis=0)]
             ways = ends.Z - front.points.Z[farthest_first(front.U, front.scaled(ends), 1, -1.0)[0]]
@@ -59,27 +59,22 @@ class Landings:
         return int(hits.sum()), int(misses.sum()), int((off & ~misses).sum())
 
     def walk(self) -> None:
-        """Scan fine lines through the best point for a nearly even sum."""
-        archive, weights = self.archive, 1 + self.run.rng.random(self.front.m)
-        origin = archive.spread[(archive.ranges.scaled(archive.spread.F) @ weights).argsort()[:1]]
-        self._scan(origin, archive.ranges.width, *tuning.WALK)
+        """Scan fine lines through the best point for a weighted sum."""
+        self._scan(*next(self._walks), tuning.WALK_LINES, **tuning.WALK)
 
     def restart(self) -> None:
-        """Descend from some share of the way to random points: back to the front, or to an end."""
+        """Descend from some share of the way from the archive to random points."""
         front, run, archive, rng = self.front, self.run, self.archive, self.run.rng
-        homes = archive.draw(max(tuning.TURN_COST // max(1 + run.jacobian_cost, 6), 1))
+        homes = rng.choice(archive.spread.Z, tuning.TURN_COST // max(1 + run.jacobian_cost, 6) or 1)
         share = np.minimum(10 ** rng.uniform(*tuning.RESTART_DECADES, len(homes)), 1)
-        away = share[:, None] * (latin_hypercube(run, len(homes)) - homes.Z)
-        points, r = archive.evaluate(homes.Z + away), archive.ranges.width / front.sizes
-        goal = Goal.aimed(front.scaled(homes), r / r.max(), share / 2)
-        if rng.random() < tuning.TO_ENDS:
-            w = rng.choice(end_weights(front.m, FIRST_SHARE), len(homes)) / r
-            goal = Goal.weighted(w / w.max(), share / 2)
+        away = share[:, None] * (latin_hypercube(run, len(homes)) - homes)
+        points, w = archive.evaluate(homes + away), next(self._restarts)[0] * front.sizes
+        goal = Goal.weighted(np.tile(w / w.max(), (len(homes), 1)), share / 2)
         front.try_out(front.afresh(points, goal), rough(run, max_iter=tuning.TURN_STEPS))
         other = self._elsewhere(points, archive.spread, 0.0)
         if (points.stationarity[other] < tuning.WITNESS_TOL).any():
             run.findings.other_basins = True
-        steps = np.concatenate([self._steps, (points.Z - homes.Z)[other]])
+        steps = np.concatenate([self._steps, (points.Z - homes)[other]])
         self._steps = steps[np.square(steps).sum(axis=1).argsort()[: tuning.HOPS]]
         self.hop()
 
@@ -88,25 +83,21 @@ class Landings:
         if len(self._steps):
             shape, rng = (tuning.POPULATION, 2), self.run.rng
             steps = (rng.integers(-1, 2, (*shape, 1)) * rng.choice(self._steps, shape)).sum(axis=1)
-            self.archive.evaluate((self.archive.draw(len(steps)).Z + steps)[steps.any(axis=1)])
+            Z = rng.choice(self.archive.spread.Z, len(steps)) + steps
+            self.archive.evaluate(Z[steps.any(axis=1)])
 
-    def _scan(self, origin: Points, widths: Floats, lines: int, size: int, n: int) -> Points:
-        """Other valleys' floors along the next variables, by `size` samples and `n` steps."""
-        run, merit = self.run, Merit(self.run.evaluator, origin, 1 / widths[None])
+    def _scan(self, w: Floats, origin: Points, lines: int, /, **effort: int) -> Points:
+        """The floors of valleys along the next variables."""
+        run, merit = self.run, Merit(self.run.evaluator, origin, w[None])
         if run.large and run.evaluator.layout.q:  # no variable can move alone
             return origin[:0]
         axes, self._axes = self._axes[:lines], np.roll(self._axes, -lines)
-        found = search_valleys(run, merit, 0 * axes, axes, samples=size, refined=n + 1, steps=n)
+        found = search_valleys(run, merit, 0 * axes, axes, forward=False, **effort)
         combine_moves(run, merit, found)
         run.end_round()
         return found.floors
 
     def _elsewhere(self, points: Points, known: Points, tilt: float) -> Mask:
-        """The feasible points that beat a known one, or are beaten, by a margin in each objective.
-        A share `tilt` of the others counts towards it, since on an end one cannot differ."""
         widths = np.maximum(np.ptp(known.F, axis=0), tuning.WITNESS_TOL * self.front.sizes)
-        ahead = (known.F - points.F[:, None]) / widths
-        ahead *= np.sign(ahead.sum(axis=2, keepdims=True))
-        least, total = ahead.min(axis=2), ahead.sum(axis=2)
-        clear = (least > -tuning.MARGIN / 4) & (least + tilt * total > tuning.MARGIN)
-        return clear.any(axis=1) & self.run.evaluator.feasible(points.V)
+        off = apart(points.F / widths, known.F / widths, tuning.MARGIN, tilt)
+        return off & self.run.evaluator.feasible(points.V)
