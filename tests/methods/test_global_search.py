@@ -69,10 +69,11 @@ def test_a_contest_that_no_longer_pays_ends_with_an_even_converged_front(budget)
     assert problems.gap_ratio(result.F, problems.reference_front(problem)) < 1.5
 
 
-def test_turned_ripples_are_escaped_on_nearly_every_seed():
-    problem = problems.without_jacobians(problems.problem("ZDT4(n_var=4)+tilt106"))
+@pytest.mark.parametrize("name", ["ZDT4(n_var=4)+tilt106", "DTLZ1(n_var=4,n_obj=2)+tilt201"])
+def test_turned_ripples_are_escaped_on_nearly_every_seed(name):
+    known = problems.problem(name)
+    problem = problems.without_jacobians(known)
     fronts = [moocore.minimize(problem, seed=seed, max_evals=25_000).X for seed in range(8)]
-    known = problems.problem("ZDT4(n_var=4)+tilt106")
     assert sum(np.median(problems.distance_function(known, X)) < 0.1 for X in fronts) >= 7
 
 
@@ -84,7 +85,7 @@ def test_the_front_is_as_good_as_the_best_points_that_were_evaluated(seed, budge
     seen = np.concatenate(fun.batches)
     seen = seen[moocore.is_nondominated(seen)]
     reference = seen.max(axis=0) + 0.1 * np.ptp(seen, axis=0)
-    assert moocore.hypervolume(result.F, reference) > 0.995 * greedy_volume(seen, 20, reference)
+    assert moocore.hypervolume(result.F, reference) > 0.999 * greedy_volume(seen, 20, reference)
 
 
 def test_a_callback_that_ends_a_contest_gets_the_best_points_too():
@@ -93,7 +94,7 @@ def test_a_callback_that_ends_a_contest_gets_the_best_points_too():
     seen = np.concatenate(fun.batches)
     reference = 1.1 * seen[moocore.is_nondominated(seen)].max(axis=0)
     assert result.status == "callback"
-    assert moocore.hypervolume(result.F, reference) > 0.99 * greedy_volume(seen, 10, reference)
+    assert moocore.hypervolume(result.F, reference) > 0.999 * greedy_volume(seen, 10, reference)
 
 
 def test_the_move_that_pays_gets_most_evaluations_and_none_is_starved(monkeypatch):
@@ -135,3 +136,12 @@ def test_a_contest_survives_failures_and_any_number_of_objectives(m, n_points):
     assert 1 <= len(result.X) <= n_points and result.nfev <= 6000
     np.testing.assert_array_equal(result.F, fun(result.X))
     assert result.F.sum(axis=1).min() < 12 * m
+
+
+def test_cusps_that_defeat_a_descent_are_followed_to_their_floors():
+    def fun(X):
+        t, distance = (X[:, :1] + 5) / 10, (np.abs(X[:, 1:] - 1.3) ** 0.1).mean(axis=1)
+        return np.hstack([t, 1 - t]) + distance[:, None]
+
+    F = solve(fun, 16, max_evals=25_000).F
+    assert np.median(F.sum(axis=1)) < 1.2  # as for 1e-10 from each floor

@@ -101,3 +101,22 @@ def test_an_unbounded_variable_is_scanned_across_the_sample_box(open_run):
     run, origins = open_run(rippled, [[0.3, CENTRE + 2 * PERIOD]], bounds=[(0, 1), (None, None)])
     merit, found = scan(run, origins, (np.array([0]), np.array([1])), samples=90, refined=30)
     assert combine_moves(run, merit, found)[0].Z[0, 1] == pytest.approx(CENTRE, abs=1e-3)
+
+
+@pytest.mark.parametrize(("power", "error", "most"), [(0.1, 1e-14, 80), (2, 1e-9, 20)])
+def test_deep_steps_reach_the_floor_of_the_origins_own_valley(open_run, power, error, most):
+    def fun(X):
+        return np.abs(X - CENTRE) ** power * [1, 2]
+
+    run, origin = open_run(fun, [[CENTRE + 1e-3]], bounds=[(0, 1)])
+    merit, zero = Merit(run.evaluator, origin, np.ones((1, 2))), np.zeros(1, np.intp)
+    before = run.evaluator.nfev
+    floors = search_valleys(run, merit, zero, zero, samples=9, refined=2, deep=70).floors
+    assert abs(floors.Z.item() - CENTRE) < error and run.evaluator.nfev - before <= 8 + most
+
+
+def test_an_origin_that_is_its_own_floor_keeps_its_values(open_run):
+    run, origin = open_run(lambda X: abs(X - CENTRE) * [1, 2], [[CENTRE]], bounds=[(0, 1)])
+    merit, zero = Merit(run.evaluator, origin, np.ones((1, 2))), np.zeros(1, np.intp)
+    floors = search_valleys(run, merit, zero, zero, samples=9, refined=2, deep=5).floors
+    assert floors.V.tolist() == [[0, 0]]

@@ -25,3 +25,15 @@ def test_every_inner_trough_of_a_cosine_is_found_and_refined(seed, period, phase
     troughs = (phase + np.arange(15)) * period
     troughs = troughs[(abs(troughs - 0.5) < 0.48) & (abs(troughs - origin) > period)]
     assert (abs(troughs[:, None] - origin - floors).min(axis=1) < 0.01 * period).all()
+
+
+def test_only_the_lowest_valley_of_a_line_stays_open_and_no_level_one():
+    T = np.tile(np.arange(-3.0, 4), (3, 1))
+    M = np.array([[5, 1, 4, 0, 3, -1, 6], [5, -2, 4, 0, 3, 1, 6], [0.0] * 7])
+    home = np.full(3, 3)
+    _, lines, bottoms = find_valleys(T, M, home, np.zeros(3), 3, own=True)
+    assert len(lines) == 7
+    brackets = Brackets(T, M, lines, bottoms)
+    brackets.keep_lowest()
+    rows = brackets.propose()[0]
+    assert lines[rows].tolist() == [0, 1] and bottoms[rows].tolist() == [5, 1]

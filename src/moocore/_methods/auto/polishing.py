@@ -35,7 +35,7 @@ class Polisher:
         was_cut, front.short = front.short, False
         if (moved := self.follow(leads)) or was_cut:
             self.gaps = Gaps(front)
-        self.draw(ends=moved)
+        self.draw(ends=moved or front.collapsed)
         return moved
 
     def follow(self, leads: Points) -> bool:
