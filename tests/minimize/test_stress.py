@@ -23,7 +23,9 @@ def test_a_coarse_look_or_a_lax_constraint_breaks_no_promise(seed):
     assert not broken, str(problem)
 
 
-@pytest.mark.parametrize("seed", [*range(200), 309, 1323, 4248, 5340, 6797, 9584, 14566, 16033])
+@pytest.mark.parametrize(
+    "seed", [*range(200), 309, 1323, 3032, 4248, 5340, 6797, 9584, 14566, 16033]
+)
 def test_a_disguised_problem_is_solved_or_not_called_solved(seed):
     problem, verdict = run_disguised(seed)
     assert not verdict.false_success and not verdict.broken, f"{problem} -> {verdict}"

@@ -60,9 +60,9 @@ class Search:
         return [self.landings.walk, self.landings.restart, *free * self._free, self.polish]
 
     def polish(self) -> None:
-        """For one gradient of each point. While a few points beat all, their basin is in doubt."""
+        """For a gradient of each point, if there is no outline or many points share its basin."""
         run, front = self.run, self.polisher.front
-        if len(self.archive.spread) > tuning.RIPE:
+        if len(self.archive.spread) > tuning.RIPE or (self.archive.feasible and not front):
             allowed, left = run.n_points * (1 + run.jacobian_cost), run.evaluator.remaining
             front.spare = left - allowed if allowed < left < np.inf else 0
             self.polisher.catch_up(self.archive.points)
