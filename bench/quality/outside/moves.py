@@ -53,7 +53,7 @@ def row(name, groups, peers, arguments):
 
 def main():
     parser = argparse.ArgumentParser(prog=f"python -m {__spec__.name}", description=__doc__)
-    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--jobs", type=int, default=1)
     arguments, outside = parser.parse_args(), cases()
     coco = [case for case in outside if case.name.startswith("bbob")]
