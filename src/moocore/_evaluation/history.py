@@ -55,10 +55,11 @@ class History:
 
     def latest(self) -> list[Points]:
         """All that were evaluated since the best were last sorted out."""
-        if not self._evaluated:
-            return []
-        Z, V = (np.concatenate(arrays) for arrays in zip(*self._evaluated, strict=True))
-        return [Points.unexamined(Z, V, self._m)]
+        return [self._joined(self._evaluated)] if self._evaluated else []
+
+    def _joined(self, batches: list[tuple[Floats, Floats]]) -> Points:
+        Z, V = (np.concatenate(arrays) for arrays in zip(*batches, strict=True))
+        return Points.unexamined(Z, V, self._m)
 
     def _gather(self) -> Points | None:
         # Of two copies the first is kept: let it be the newest.
@@ -70,8 +71,7 @@ class History:
         batches = [(points.Z, points.V) for points in examined] + self._evaluated
         if not batches:
             return None
-        Z, V = (np.concatenate(arrays) for arrays in zip(*batches, strict=True))
-        points = Points.unexamined(Z, V, self._m)
+        points = self._joined(batches)
         if examined:
             known = slice(sum(map(len, examined)))
             np.concatenate([p.stationarity for p in examined], out=points.stationarity[known])
