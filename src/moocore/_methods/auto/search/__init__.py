@@ -60,7 +60,7 @@ class Search:
         return [self.landings.walk, self.landings.restart, *free * self._free, self.polish]
 
     def polish(self) -> None:
-        """For a gradient of each point, if there is no outline or many points share its basin."""
+        """For a gradient of each point. Once an outline is begun, wait while few points lead."""
         run, front = self.run, self.polisher.front
         if len(self.archive.spread) > tuning.RIPE or (self.archive.feasible and not front):
             allowed, left = run.n_points * (1 + run.jacobian_cost), run.evaluator.remaining
