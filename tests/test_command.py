@@ -114,7 +114,9 @@ def test_a_model_file_in_capitals(name, capsys):
 def test_the_list_of_problems(capsys):
     assert main(["problems"]) == 0
     rows = [line.split() for line in capsys.readouterr().out.splitlines()[1:]]
-    assert [row[0] for row in rows] == moocore.problems.names()
+    assert [row[0] for row in rows] == moocore.problems.names() + moocore.problems.names(
+        discrete=True
+    )
     assert rows[0][:4] == ["ZDT1", "30", "2", "0"]
 
 

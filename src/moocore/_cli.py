@@ -100,7 +100,7 @@ def _option(text: str) -> tuple[str, Any]:
 def _list_problems(arguments: argparse.Namespace) -> int:
     row = "{:<15}{:>10}{:>12}{:>13}  {}".format
     print(row("name", "variables", "objectives", "constraints", "source"))
-    for p in map(problems.get, problems.names()):
+    for p in map(problems.get, problems.names() + problems.names(discrete=True)):
         print(row(p.name, p.n_var, p.n_obj, p.n_constraints, p.source))
     return _FRONT
 

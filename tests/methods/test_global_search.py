@@ -7,7 +7,7 @@ import pytest
 
 import moocore
 from bench import problems
-from moocore._methods.auto.search import Search
+from moocore._methods.auto.search import contest
 
 
 def rastrigin(Y):
@@ -98,14 +98,14 @@ def test_a_callback_that_ends_a_contest_gets_the_best_points_too():
 
 
 def test_the_move_that_pays_gets_most_evaluations_and_none_is_starved(monkeypatch):
-    spent, turn = Counter(), Search._turn
+    spent, turn = Counter(), contest._turn
 
-    def rigged(self, move):
-        cost = turn(self, move)[1]
+    def rigged(archive, move, least):
+        cost = turn(archive, move, least)[1]
         spent[move.__name__] += cost
         return cost * 1e-3 * (move.__name__ == "breed"), cost
 
-    monkeypatch.setattr(Search, "_turn", rigged)
+    monkeypatch.setattr(contest, "_turn", rigged)
     solve(turned_pair(10), 10, max_evals=25_000)
     assert len(spent) == 5 and spent["breed"] > 3 * sorted(spent.values())[-2] / 2
 

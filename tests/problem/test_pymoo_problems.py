@@ -57,13 +57,6 @@ def test_a_pymoo_population_is_polished():
         assert moocore.hypervolume(F, ref=11) > moocore.hypervolume(rough.F, ref=11)
 
 
-def test_discrete_pymoo_problems_are_refused():
-    from pymoo.core.problem import Problem
-
-    with pytest.raises(ValueError, match="continuous"):
-        moocore.minimize(Problem(n_var=2, n_obj=2, xl=0, xu=5, vtype=int))
-
-
 def ball(x):
     return np.sum(x * x, axis=-1, keepdims=True) - 1
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Mask
+from .._arrays import Floats, Indices, Mask
 from .._arrays.sparse import LARGE_MATRIX, is_sparse
 from .._kernels.evaluation.pointwise import call_rows
 from .compiled import Compiled
@@ -100,6 +100,10 @@ class Outcome:
     begun: int
     error: BaseException | None = None
     skipped: str = ""  # the first exception that was taken for a failed point
+    fresh: Indices | None = None  # the rows that were evaluated now, if others were remembered
+
+    def only_fresh(self, rows: Floats) -> Floats:
+        return rows if self.fresh is None else rows[self.fresh]
 
 
 class Task:

@@ -61,7 +61,12 @@ class Differences:
     def fill(
         self, J: Floats, X: Floats, V: Floats, wanted: Mask | None, noise: float, central: bool
     ) -> None:
-        """Set J[point, route.rows, variable] for all pairs, or for those `wanted`."""
+        """Set J[point, route.rows, variable] for all pairs, or for those `wanted`. A discrete
+        variable is never moved."""
+        if self._variables.n_discrete:
+            wanted = ~self._variables.discrete & (
+                np.ones((len(X), 1), bool) if wanted is None else wanted
+            )
         if self.scheme == "cs":
             self._fill_complex(J, X, wanted)
             return

@@ -16,6 +16,7 @@ from .calls import Outcome, Task
 from .differences import EPSILON, Differences
 from .grouped import GroupedDifferences
 from .history import History
+from .memo import Memo
 from .model import Layout, Model
 from .points import Points
 from .scales import Scales
@@ -45,6 +46,7 @@ class Evaluator:
     Both raise `Stop` at the end of the budget. `dispatch` decides where a task runs.
     `check_size` may refuse the values of a point, the dense rows of its Jacobian, and a count of
     floats that all points share, as those become known.
+    With discrete variables, a `memo` answers for any point that comes again, at no cost.
     """
 
     layout: Layout
@@ -74,6 +76,7 @@ class Evaluator:
         self.relative_noise = EPSILON
         self._dispatch = np.errstate(**np.geterr())(dispatch)  # the user's, not the solver's
         self.check_size = check_size
+        self.memo = None if variables.grid is None else Memo()
         self._given: Route | None = None
         self._differences: list[Differences] | None = None
         if variables.spans_decades.any():
@@ -92,10 +95,14 @@ class Evaluator:
         """Evaluations of `fun` that one Jacobian takes."""
         if self._differences is None:
             given = self.model.paired or 0 in self.model.differentiated
-            return 0 if given else self.variables.n * (1 + (self.model.schemes[0] == "3-point"))
+            return (
+                0
+                if given
+                else self.variables.n_continuous * (1 + (self.model.schemes[0] == "3-point"))
+            )
         for differences in self._differences:
             if differences.task.calls_fun:
-                return self.variables.n * differences.cost(central)
+                return self.variables.n_continuous * differences.cost(central)
         return 0
 
     @cached_property
@@ -103,7 +110,8 @@ class Evaluator:
         """Whether some gradients come from finite differences, and so suffer from noise."""
         model = self.model
         given = {*model.differentiated, *([0] if model.paired else [])}
-        return any(s != "cs" and call not in given for call, s in enumerate(model.schemes))
+        missing = any(s != "cs" and call not in given for call, s in enumerate(model.schemes))
+        return missing and not (self.variables.n_discrete and self.variables.n_continuous == 0)
 
     @property
     def resolution(self) -> float:
@@ -117,16 +125,17 @@ class Evaluator:
     def values(self, Z: Floats) -> Floats:
         X = self.variables.to_user(Z)
         outcome = self._attempt(self.model.values, X)
-        V = self._arrange(outcome.rows, X)
+        V = self._arrange(outcome, X)
         if self.ready:
             self.history.add(Z[: len(V)], V)
         self._raise_if_unfinished(outcome, len(X))
         return V
 
-    def jacobians(self, Z: Floats, V: Floats, *, central: bool) -> Floats:
+    def jacobians(self, Z: Floats, V: Floats, *, central: bool, relaxed: bool = False) -> Floats:
         """Slopes at evaluated points; NaN where there is none to be had.
 
-        `central` chooses the differences that the user has left to us.
+        `central` chooses the differences that the user has left to us. Discrete variables have zero
+        slopes, so no descent moves them. If `relaxed`, they keep the finite ones that were given.
         """
         layout, variables = self.layout, self.variables
         self.check_size(layout.size, 0, len(Z) * self._dense_floats)
@@ -138,6 +147,10 @@ class Evaluator:
         if len(layout.linear.rows):
             slopes = self._linear_slopes * variables.scale
             J[:, layout.linear.rows] = layout.linear.sign[:, None] * slopes
+        if variables.n_discrete:
+            J[:, :, variables.discrete] = (
+                np.nan_to_num(J[:, :, variables.discrete], nan=0, posinf=0, neginf=0) * relaxed
+            )
         if self._differences is None:
             missing = np.ones(layout.size, bool)
             for route in filter(None, (layout.linear, layout.carried, self._given)):
@@ -200,6 +213,11 @@ class Evaluator:
             V[V[:, k] == (value if signed else value * self.layout.signs[k])] = np.nan
 
     def _attempt(self, task: Task, X: np.ndarray) -> Outcome:
+        if self.memo is None:
+            return self._run_counted(task, X)
+        return self.memo.answer(task, X, self._run_counted)
+
+    def _run_counted(self, task: Task, X: np.ndarray) -> Outcome:
         """Run as much of a task as the budget allows, and count it."""
         counted = task.calls_fun
         if counted and len(X) > self.remaining:
@@ -226,22 +244,27 @@ class Evaluator:
 
     def complete(self, task: Task, X: np.ndarray) -> Floats:
         """The task's rows at all of the user's points X, or `Stop`."""
+        return self._whole_outcome(task, X).rows
+
+    def _whole_outcome(self, task: Task, X: np.ndarray) -> Outcome:
         outcome = self._attempt(task, X)
         self._raise_if_unfinished(outcome, len(X))
-        return outcome.rows
+        return outcome
 
     def _complete_differences(self, task: Task, X: np.ndarray) -> Floats:
-        rows = self.complete(task, X)
+        outcome = self._whole_outcome(task, X)
+        rows = outcome.rows
         if not self.model.paired:
-            self.nfail += count_failures(rows)
+            self.nfail += count_failures(outcome.only_fresh(rows))
         if task.calls_fun and X.dtype.kind == "f":
             self.strike_sentinels(rows, signed=False)
         return rows
 
-    def _arrange(self, rows: Floats, X: Floats) -> Floats:
+    def _arrange(self, outcome: Outcome, X: Floats) -> Floats:
+        rows = outcome.rows
         if not self.ready:
             if self.model.values.shapes is None:
-                self.nfail += len(rows)
+                self.nfail += len(outcome.only_fresh(rows))
                 return rows
             self.layout = Layout(self.model)
             self.check_size(self.layout.size, 0, 0)
@@ -258,7 +281,8 @@ class Evaluator:
             layout.linear.place_values(V, products)
         if self.model.paired:
             V[:, layout.size :] = rows[:, layout.payload]
-        self.nfail += mark_failures(V, layout.size)
+        if mark_failures(V, layout.size):
+            self.nfail += int(np.isnan(outcome.only_fresh(V)[:, 0]).sum())
         self.strike_sentinels(V)
         return V
 
@@ -302,6 +326,8 @@ class Evaluator:
 
     def differences_of(self, calls: list[int], rows: Indices, scheme: str | None) -> Differences:
         task = whole = self.model.values
+        if self.memo is not None and 0 in calls and scheme != "cs":
+            calls = [*range(len(whole.calls))]  # the memo goes by task, so `fun` has only one
         if len(calls) < len(whole.calls):
             assert whole.shapes is not None
             task = Task([whole.calls[c] for c in calls], whole.vectorized, whole.skip_errors)

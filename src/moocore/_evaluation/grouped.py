@@ -40,9 +40,12 @@ class GroupedDifferences(Differences):
             )
         pattern = sparsity[route.columns][:, variables.free]
         places, self.columns = (index.astype(np.intp) for index in pattern.nonzero())
+        continuous = ~variables.discrete[self.columns]
+        places, self.columns = places[continuous], self.columns[continuous]
         self.rows, self._sources = route.rows[places], route.columns[places]
         self._sign, self._shift = route.sign[places], route.shift[places]
         self._colours = colour_columns(places, self.columns, len(route.rows), variables.n)
+        self._colours[variables.discrete] = -1  # in no group, and so never moved
 
     def fill(
         self, J: Floats, X: Floats, V: Floats, wanted: Mask | None, noise: float, central: bool

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._arrays import Floats, Indices, Mask
 from .._kernels.evaluation.batches import Box
+from .grid import Grid
 
 # Bounds further apart than this many times the start's size stand for "no bound".
 _WIDEST_BOX = 1e9
@@ -39,21 +40,32 @@ class Variables:
     infinite; `sample_lower` and `sample_upper` bound the frame's region, which is finite.
     The first frame is a guess: `linear` from the bounds or else x0, and `decadal` for variables
     whose bounds span decades. With `exact`, scales are powers of two, so that x0 survives the
-    round trip bit for bit.
+    round trip bit for bit. Any z of a `discrete` variable stands for the nearest value on `grid`.
     """
 
     def __init__(
-        self, lb: Floats, ub: Floats, starts: Floats | None, *, starts_are_rows: bool, exact: bool
+        self,
+        lb: Floats,
+        ub: Floats,
+        starts: Floats | None,
+        *,
+        starts_are_rows: bool,
+        exact: bool,
+        grid: Grid | None = None,
     ):
-        self.lb, self.ub, self.starts_are_rows = lb, ub, starts_are_rows
+        self.lb, self.ub, self.starts_are_rows, self.grid = lb, ub, starts_are_rows, grid
         self.free = np.flatnonzero(self.lb < self.ub)
         self.n = len(self.free)
+        self.discrete = np.zeros(self.n, bool) if grid is None else np.isin(self.free, grid.columns)
+        self.n_discrete = 0 if grid is None else len(grid.columns)
         lb, ub = self.lb[self.free], self.ub[self.free]
         offset = np.clip(0.0, lb, ub)
         if starts is None:
             centre, size, widest = offset, np.abs(offset), _WIDEST_BOX_WITHOUT_START
         else:
             starts = np.clip(starts, self.lb, self.ub)
+            if grid is not None:
+                grid.snap(starts)
             centre, size = starts[:, self.free].mean(0), np.abs(starts[:, self.free]).max(0)
             widest = _WIDEST_BOX
         size = np.maximum(size, 1.0)
@@ -70,6 +82,10 @@ class Variables:
         self.spans_decades = _spans_decades(lb, ub) if ((lb > 0) | (ub < 0)).any() else nowhere
         self.user_starts, self._exact = starts, exact and starts is not None
         self.set_frame(self.linear)
+
+    @property
+    def n_continuous(self) -> int:
+        return self.n - self.n_discrete
 
     @property
     def decadal(self) -> Frame:
@@ -99,7 +115,8 @@ class Variables:
         """Some of the free variables, for differences in those alone."""
         part = copy(self)
         part.free, part.user_starts = self.free[chosen], None
-        part.n = len(part.free)
+        part.n, part.discrete = len(part.free), self.discrete[chosen]
+        part.n_discrete = int(part.discrete.sum())
         part.set_frame(Frame._make(field[chosen] for field in self.frame))
         return part
 
@@ -117,7 +134,10 @@ class Variables:
 
     def to_user(self, Z: Floats) -> Floats:
         """Rows of x, never outside the bounds, and exactly on them where z is."""
-        return self.box.unscale(Z)
+        X = self.box.unscale(Z)
+        if self.grid is not None:
+            self.grid.snap(X)
+        return X
 
     def from_user(self, X: Floats) -> Floats:
         return np.ascontiguousarray(self.scaled(X[:, self.free]))

@@ -24,9 +24,11 @@ _NOISE_MARGIN = 20
 def describe(model: Model, variables: Variables) -> dict[str, Any]:
     """What must agree exactly. The method, budget, seed and starts are free to change."""
     flags = np.asarray(model.objectives.maximize, bool)
+    grid = variables.grid
+    legal = () if grid is None else (grid.columns + 0.0, grid.last, *grid.catalogues.values())
     return {
         "variables": model.n,
-        "bounds": digest(variables.lb + 0.0, variables.ub + 0.0),
+        "bounds": digest(variables.lb + 0.0, variables.ub + 0.0, *legal),
         "constraints": [digest(c.lower, c.upper, c.matrix) for c in model.constraints],
         "maximize": bool(flags.all()) if flags.all() or not flags.any() else flags.tolist(),
         "jac=True": model.paired,
@@ -36,7 +38,7 @@ def describe(model: Model, variables: Variables) -> dict[str, Any]:
 def check_description(recorded: dict[str, Any], current: dict[str, Any], path: str) -> None:
     for key, value in current.items():
         if recorded.get(key) != value:
-            _refuse(path, f"they differ in {key}")
+            _refuse(path, f"they differ in {key}" + ", integrality or choices" * (key == "bounds"))
 
 
 def fingerprint_of(model: Model) -> dict[str, str]:

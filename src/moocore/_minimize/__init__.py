@@ -19,6 +19,8 @@ def minimize(
     *,
     bounds: Any = None,
     constraints: Any = (),
+    integrality: Any = None,
+    choices: Mapping[Any, Any] | None = None,
     jac: Callable[..., Any] | bool | str | None = None,
     hess: Callable[..., Any] | None = None,
     args: Any = (),
@@ -37,7 +39,7 @@ def minimize(
     journal: str | os.PathLike[str] | None = None,
     options: Mapping[str, Any] | None = None,
 ) -> Result:
-    """Find the Pareto front of a continuous problem.
+    """Find the Pareto front of a problem.
 
     Args:
         fun: `fun(x, *args)` returns the objectives, or a mapping with "F" and optionally
@@ -47,6 +49,9 @@ def minimize(
             finite bounds.
         bounds, constraints: As in `scipy.optimize.minimize`. A constraint's matrix or Jacobian may
             be sparse, and its `hess` and `finite_diff_jac_sparsity` are used.
+        integrality: True for each integer variable, or one flag for all.
+        choices: `{index or name: values}`. That variable takes only those numbers. With either
+            argument your functions see only legal values, and no point twice.
         jac: A callable giving (m, n); True if `fun` returns (values, Jacobian); "2-point",
             "3-point" or "cs"; or None for differences suited to the function's noise.
             A Jacobian may be of any `scipy.sparse` type.
@@ -82,6 +87,8 @@ def minimize(
         x0=x0,
         bounds=bounds,
         constraints=constraints,
+        integrality=integrality,
+        choices=choices,
         jac=jac,
         hess=hess,
         args=args,

@@ -54,7 +54,8 @@ def check_jacobian(
 
     The arguments are those of `minimize`. The Jacobians of `fun` and of the constraints are
     compared with central differences at `x0`, or else at three random points. Each point takes
-    about ten evaluations per variable. A `finite_diff_jac_sparsity` is checked too.
+    about ten evaluations per variable. A `finite_diff_jac_sparsity` is checked too. Slopes in a
+    problem's discrete variables are not, since that would take illegal values.
     """
     described = {"bounds": bounds, "constraints": constraints, "jac": jac, "args": args}
     problem = merge_problem(fun, x0=x0, vectorized=vectorized, **described)
@@ -85,7 +86,8 @@ def _given_slopes(evaluator: Evaluator, points: Points) -> tuple[Sequence[Matrix
     rows = np.ones(layout.size, bool)
     rows[layout.linear.rows] = False
     # A small model's `jac` is asked for the whole batch, as the dense solver would ask it.
-    if Z.size == 0 or (Z.size * layout.size <= _BLOCK_FLOATS and not evaluator.model.paired):
+    small = Z.size * layout.size <= _BLOCK_FLOATS and not evaluator.model.paired
+    if Z.size == 0 or small or evaluator.variables.grid is not None:
         return list(evaluator.jacobians(Z, V, central=False)), rows
     from .._evaluation.sparse.slopes import SparseSlopes
 
@@ -106,6 +108,7 @@ def _faults(given: Sequence[Matrix], rows: Mask, plain: Evaluator, Z: Floats) ->
         allowed = 4 * doubt + _OF_ENTRY * size
         allowed += _OF_GRADIENT * np.fmax(size.max(axis=2), steepest)[..., None]
         excess = np.nan_to_num(abs(J - reference) / allowed) * rows[:, None]
+        excess[..., plain.variables.discrete[block]] = 0
         if (excess > 1).any():
             point, row, free = at = tuple(map(int, np.unravel_index(excess.argmax(), J.shape)))
             origins, found = plain.layout.origins, np.argwhere((excess > 1).any(axis=0))

@@ -39,6 +39,10 @@ _GAINS = {
 _NO_POINT = "No point gave finite values; check fun, or start from a working x0."
 _NOT_BEGUN = "No worker was ready in that time, so nothing was evaluated."
 _NOTHING_NEW = "No new point could be found within the bounds and the linear constraints."
+_STILL_STEPPING = (
+    "Single steps were still gaining when the run finished; give its result as x0 to go on, or "
+    "leave integrality off for a variable whose steps are too fine to matter."
+)
 _NO_CAUSE = (
     "No kink or noise showed there; the problem may be ill-conditioned or have a jump, so give "
     "exact Jacobians or raise tol."
@@ -81,7 +85,8 @@ def _without_feasible(run: Run, status: str, violation: float) -> list[str]:
     least = f"the point returned has the least violation, {violation:.3g}."
     if status == "infeasible":
         limited = " or objective_limits too strict" if run.evaluator.layout.limit_rows else ""
-        return [f"No feasible point was found, so the problem may be infeasible{limited}; {least}"]
+        verb = "is" if run.findings.enumerated else "may be"
+        return [f"No feasible point was found, so the problem {verb} infeasible{limited}; {least}"]
     if status in ("max_evals", "max_time"):
         return [
             f"The budget of {status} ran out before a feasible point was found; raise it, or start "
@@ -95,8 +100,12 @@ def _doubts(run: Run, stationarity: Floats, names: Sequence[str]) -> list[str]:
     findings, doubts = run.findings, []
     if findings.modelled:
         return [_NOTHING_NEW]
+    if findings.enumerated:
+        return []
     if not run.mostly_converged(stationarity):
         doubts.append("The run finished short of tol.")
+    if doubts and _is_wholly_discrete(run):
+        return [_STILL_STEPPING]
     if findings.unproven_ends:
         listed = " and ".join(names[k] for k in findings.unproven_ends)
         doubts.append(f"The optimum of {listed} was not confirmed, so the front may go further.")
@@ -131,9 +140,20 @@ def _doubts(run: Run, stationarity: Floats, names: Sequence[str]) -> list[str]:
     return doubts
 
 
+def _is_wholly_discrete(run: Run) -> bool:
+    return 0 < run.evaluator.variables.n_discrete == run.evaluator.variables.n
+
+
 def _count(run: Run, stationarity: Floats) -> str:
     total, examined = len(stationarity), np.count_nonzero(stationarity < np.inf)
     converged = np.count_nonzero(stationarity <= run.tol)
+    if _is_wholly_discrete(run):
+        if run.findings.enumerated:
+            return "Every legal point was evaluated, so the front is exact."
+        return f"{converged} of {total} points were shown to be beaten by no step in one variable."
+    if run.evaluator.variables.n_discrete:
+        checked = f"{converged} of {total} points were shown to be stationary to {run.tol:.1g}"
+        return f"{checked} in their continuous variables."
     if examined == total:
         return f"{converged} of {total} points are stationary to {run.tol:.1g}."
     if examined == 0:

@@ -67,6 +67,11 @@ class Plan:
         model, variables = read_problem(
             problem, exact_starts=self.method.exact_starts, skip_errors=self.skip_errors
         )
+        if variables.grid is not None and not self.method.takes_discrete:
+            raise ValueError(
+                f"method {self.method.name!r} needs continuous variables; with integrality or "
+                "choices, use the default method 'auto'"
+            )
         if variables.n > self.method.most_variables:
             raise ValueError(
                 f"method {self.method.name!r} takes at most {self.method.most_variables} free "

@@ -28,7 +28,9 @@ def solve_and_check(run: Run, method: Method, settings: Any) -> Points | None:
     findings.as_printed = method.as_printed
     for _ in range(limits.RESTARTS + 1):
         try:
-            front = _checked_or_kept(run.aside(), method, method.solve(run, settings))
+            front = method.solve(run, settings)
+            if not variables.n_discrete:  # otherwise the search has followed the scales itself
+                front = _checked_or_kept(run.aside(), method, front)
             if not method.as_printed:
                 _enter_limits(run.aside(), front)
             _diagnose(run, front)
@@ -121,6 +123,8 @@ def _enter_limits(run: Run, front: Points | None) -> None:
 def _diagnose(run: Run, front: Points | None) -> None:
     """Look for the cause, if the front leaves any doubt."""
     findings = run.findings
+    if run.evaluator.variables.n_continuous == 0:
+        return
     if findings.kinked or findings.beaten or not (front and run.evaluator.feasible(front.V).all()):
         return
     if not run.mostly_converged(front.stationarity):

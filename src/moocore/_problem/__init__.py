@@ -3,7 +3,7 @@
 Users' pickles name `Problem` by this module, so it is defined here.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -30,3 +30,5 @@ class Problem:
     variable_names: Sequence[str] | None = None
     objective_names: Sequence[str] | None = None
     hess: Callable[..., Any] | None = None
+    integrality: Any = None
+    choices: Mapping[Any, Any] | None = None

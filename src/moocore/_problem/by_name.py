@@ -64,6 +64,9 @@ def order_points(given: Any, names: Names | None, binding: bool, argument: str) 
     ):
         return as_floats([order_points(row, names, binding, argument) for row in given], argument)
     points = pymoo.points_of(given)
+    first = points[0] if isinstance(points, list) and points else points
+    if points is not given and isinstance(first, Mapping):  # pymoo's mixed variables
+        return order_points(points, names, False, argument)
     if points is not given:  # a result's names may be the default ones, so they never bind
         labels, binding = getattr(given, "variable_names", None), False
     else:

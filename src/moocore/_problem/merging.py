@@ -1,7 +1,7 @@
 """One `Problem` from whatever stands for `fun`, and the arguments beside it."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from .._evaluation.compiled import adopt
 from . import Problem, pymoo
 from .by_name import order_maximize, order_variables, own_names
 from .constraints import listed
+from .discrete import listed_variables
 
 
 def merge_problem(fun: Any, /, **given: Any) -> Problem:
@@ -29,7 +30,7 @@ def merge_problem(fun: Any, /, **given: Any) -> Problem:
         given["x0"] = list(given["x0"])
     for name, value in given.items():
         default = value is None or (isinstance(value, tuple) and not value)
-        if not (default or (value is False and name != "jac")):
+        if not (default or (value is False and name not in ("jac", "integrality"))):
             fields[name] = value
     if not callable(adopt(fields["fun"], "fun", ())):
         raise TypeError(
@@ -44,6 +45,8 @@ def merge_problem(fun: Any, /, **given: Any) -> Problem:
         fields["args"] = (fields["args"],)
     # The problem's function expects the problem's order, whatever replaces its bounds or x0.
     names = fields["variable_names"]
+    if names is None and fields["bounds"] is None and fields["x0"] is None:
+        names = listed_variables(fields["choices"])[1]
     fields["bounds"], fields["x0"], fields["variable_names"] = order_variables(
         fields["bounds"], fields["x0"], own_names(base.bounds, base.x0) if names is None else names
     )
@@ -56,9 +59,14 @@ def merge_problem(fun: Any, /, **given: Any) -> Problem:
 
 def _keep_iterators(problem: Problem) -> None:
     """A generator can be read only once, so a second run would find no constraints in it."""
-    for name in ("x0", "bounds", "constraints", "variable_names", "objective_names"):
+    for name in ("x0", "bounds", "constraints", "integrality", "variable_names", "objective_names"):
         if isinstance(value := getattr(problem, name), Iterator):
             object.__setattr__(problem, name, list(value))
+    if isinstance(choices := problem.choices, Mapping):
+        read = {
+            key: list(values) for key, values in choices.items() if isinstance(values, Iterator)
+        }
+        object.__setattr__(problem, "choices", {**choices, **read} if read else choices)
 
 
 def _read_names(names: Any, argument: str) -> tuple[str, ...] | None:

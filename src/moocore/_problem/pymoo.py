@@ -1,7 +1,7 @@
 """pymoo's problems and populations, known by their attributes so that pymoo is never imported."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from . import Problem
 from .pymoo_gradients import gradients_to_ask, origin
+from .pymoo_variables import as_declared, described
 
 # Runners that leave their pool or client behind when they are pickled.
 _LOCAL_RUNNERS = {"StarmapParallelization", "DaskParallelization"}
@@ -22,28 +23,16 @@ def as_problem(problem: Any, *, pointwise: bool, jac: Any) -> Problem:
     """`pointwise` is for functions given beside the problem, which take one point at a time."""
     if isinstance(problem, type):
         raise TypeError(f"fun is the class {problem.__name__}; pass an instance of it")
-    vtype = getattr(problem, "vtype", None)
-    discrete = isinstance(vtype, type) and issubclass(vtype, int | np.integer | np.bool_)
-    if discrete or getattr(problem, "vars", None) is not None:
-        raise ValueError(
-            "fun is a pymoo problem with integer, binary or mixed variables; moocore needs "
-            "continuous ones, declared by n_var, xl and xu"
-        )
-    bounds = None
-    if problem.n_var > 0:
-        bounds = np.empty((problem.n_var, 2))
-        bounds[:, 0] = -np.inf if problem.xl is None else problem.xl
-        bounds[:, 1] = np.inf if problem.xu is None else problem.xu
     # A plain loop gains nothing from batches, and single points suit workers and the journal.
     runner = type(getattr(problem, "elementwise_runner", None)).__name__
     looped = getattr(problem, "elementwise", False) and runner.startswith("Looped")
     gradients = gradients_to_ask(problem, jac)
     return Problem(
         _Evaluate(problem, gradients),
-        bounds=bounds,
         jac=True if gradients else None,
         vectorized=not (looped or pointwise),
         name=type(problem).__name__,
+        **described(problem),
     )
 
 
@@ -59,12 +48,18 @@ def without_gradients(problem: Problem) -> Problem:
 def points_of(x0: Any) -> Any:
     """The variables of a population, or of a result or anything else that has an `X`."""
     if isinstance(x0, np.ndarray):
-        return x0.get("X") if x0.dtype == object and hasattr(x0, "get") else x0
+        return _listed(x0.get("X") if x0.dtype == object and hasattr(x0, "get") else x0)
     if not hasattr(x0, "X") or hasattr(x0, "__array__"):
         return x0
     if x0.X is None or np.size(x0.X) == 0:
         raise ValueError("x0 is a result without points; give other starting points")
-    return x0.X
+    return _listed(x0.X)
+
+
+def _listed(X: Any) -> Any:
+    """Mixed variables come as an array of dicts."""
+    dicts = isinstance(X, np.ndarray) and X.size and isinstance(X.flat[0], Mapping)
+    return X.tolist() if dicts else X
 
 
 @dataclass(frozen=True)
@@ -75,7 +70,10 @@ class _Evaluate:
     gradients: tuple[str, ...] = ()
 
     def __call__(self, x: np.ndarray, *args: Any) -> Any:
-        out = _evaluate(self.problem, x, args, self.gradients)
+        given = as_declared(self.problem, x)
+        out = _evaluate(self.problem, given, args, self.gradients)
+        if given.dtype == object and x.ndim == 1:
+            out = {key: batch[0] for key, batch in out.items()}
         values = {key: out[key] for key in "FGH" if key in out and np.size(out[key])}
         if not self.gradients:
             return values

@@ -9,6 +9,7 @@ from .._evaluation.variables import Variables
 from . import Problem
 from .bounds import read_bounds, read_starts
 from .constraints import read_constraints
+from .discrete import listed_variables, read_grid
 from .limits import read_limits
 from .signatures import takes
 
@@ -18,18 +19,21 @@ def read_problem(
 ) -> tuple[Model, Variables]:
     constraints = read_constraints(problem.constraints)
     names = problem.variable_names
-    hint = next(
-        (c.matrix.shape[1] for c in constraints if c.matrix is not None), len(names or ()) or None
-    )
+    counted = len(names or ()) or None
+    if problem.bounds is None:
+        counted = counted or listed_variables(problem.choices)[0]
+    hint = next((c.matrix.shape[1] for c in constraints if c.matrix is not None), counted)
     with np.errstate(all="ignore"):
         starts = read_starts(problem.x0)
         lb, ub = read_bounds(problem.bounds, starts, hint)
-        variables = Variables(
-            lb, ub, starts, starts_are_rows=np.ndim(problem.x0) == 2, exact=exact_starts
-        )
     if names is not None and len(names) != len(lb):
         raise ValueError(
             f"variable_names has {len(names)} names for {len(lb)} variables; give one name for each"
+        )
+    grid = read_grid(problem.integrality, problem.choices, lb, ub, names)
+    with np.errstate(all="ignore"):
+        variables = Variables(
+            lb, ub, starts, starts_are_rows=np.ndim(problem.x0) == 2, exact=exact_starts, grid=grid
         )
     model = Model(
         _read_objectives(problem),

@@ -57,5 +57,7 @@ def _signs_at(run: Run, z: Floats, v: Floats, J: Matrix) -> dict[str, Mask]:
     wrong = (errors[1:3] > _MISMATCH * lengths).all(axis=0) & ~noise
     plateau = (ahead[2:] == v).all(axis=0) & (behind[2:] == v).all(axis=0) & direction.any()
     plateau[evaluator.layout.m :] = False
+    if variables.n_discrete:  # an objective may depend on those alone
+        plateau &= plateau[: evaluator.layout.m].all()
     failure = np.isnan(bends[1:]).sum(axis=0) > 1
     return {"failure": failure, "plateau": plateau, "kink": kink, "jacobian": wrong, "noise": noise}

@@ -58,6 +58,7 @@ class Findings:
     beaten: int = 0  # a printed variant's points that are stationary, but that a descent can beat
     as_printed: bool = False
     modelled: bool = False  # whether the points are the choice of models, and of no descent
+    enumerated: bool = False  # whether every legal point was evaluated
     reserve: tuple[Floats, Floats] | None = None  # x and values of the front handed over
     other_basins: bool | None = None  # whether any was seen, if they were looked for
     gaining: bool | None = None  # whether the global search's contest still was, if there was one

@@ -30,6 +30,7 @@ class Method:
     as_printed: bool = False
     needs_budget: bool = False
     most_variables: float = inf
+    takes_discrete: bool = False  # whether variables may be integers or choices
 
     def variant(self, options: Any) -> "Method":
         if self.printed is None or options.variant != "paper":

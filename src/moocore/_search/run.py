@@ -104,8 +104,9 @@ class Run:
         return converged >= _CONVERGED_SHARE * len(stationarity)
 
     def direction(self, shape: int | tuple[int, ...]) -> Floats:
-        """A random direction in which every variable moves, by between a half and one."""
-        return self.rng.choice([-1.0, 1.0], shape) * self.rng.uniform(0.5, 1, shape)
+        """A random direction in which every continuous variable moves, by a half to one."""
+        moves = self.rng.choice([-1.0, 1.0], shape) * self.rng.uniform(0.5, 1, shape)
+        return moves * ~self.evaluator.variables.discrete
 
     def aside(self) -> "Run":
         """The same run, for checks whose rounds reach the callback but do not count in `nit`."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Indices
+from .._evaluation.points import Points
 from .._kernels.pointsets.subsets import best_with_ends
 from .._kernels.search.surrogate.gains import choose, covered
 from .._pointsets.fronts import normalised
@@ -114,3 +115,8 @@ def best_rows(run: Run, F: Floats, smooth: Floats) -> Indices:
     ends = rows[ends[: run.n_points]]
     gauge = Gauge(ranges, smooth[ends], draw_rays(run.rng, F.shape[1], _FINAL_RAYS))
     return np.append(ends, rows[gauge.choose_known(smooth[rows], run.n_points - len(ends))[0]])
+
+
+def best_points(run: Run, front: Points) -> Points:
+    """All of these nondominated points, or else the best `n_points`."""
+    return front if len(front) <= run.n_points else front[best_rows(run, front.F, front.F)]

@@ -2,7 +2,18 @@
 
 from inspect import signature
 
-from . import _classic, _constrained, _dtlz, _engineering, _nonconvex, _omffm, _tp, _uf, _zdt
+from . import (
+    _classic,
+    _constrained,
+    _discrete,
+    _dtlz,
+    _engineering,
+    _nonconvex,
+    _omffm,
+    _tp,
+    _uf,
+    _zdt,
+)
 from ._definition import Definition
 from ._library_problem import LibraryProblem, as_problem
 
@@ -72,6 +83,11 @@ _DEFINITIONS: tuple[type[Definition], ...] = (
     _engineering.TwoBarTrussMax,
     _engineering.SpeedReducer,
 )
+_DISCRETE: tuple[type[Definition], ...] = (
+    _discrete.GearTrain,
+    _discrete.PressureVessel,
+    _discrete.Scallops,
+)
 _OTHER_NAMES: dict[str, type[Definition]] = {
     "CEC09_1": _uf.UF1,
     "CEC09_2": _uf.UF2,
@@ -91,13 +107,14 @@ def _key(name: str) -> str:
     return "".join(character for character in name.lower() if character not in " -_")
 
 
-_BY_KEY = {_key(definition.__name__): definition for definition in _DEFINITIONS}
+_BY_KEY = {_key(definition.__name__): definition for definition in _DEFINITIONS + _DISCRETE}
 _BY_KEY |= {_key(name): definition for name, definition in _OTHER_NAMES.items()}
 
 
-def names() -> list[str]:
-    """The names that `get` takes, family by family."""
-    return [definition.__name__ for definition in _DEFINITIONS]
+def names(*, discrete: bool = False) -> list[str]:
+    """The names of the continuous problems, which every method takes, family by family. With
+    `discrete`, those of the problems that have integer or catalogue variables."""
+    return [definition.__name__ for definition in (_DISCRETE if discrete else _DEFINITIONS)]
 
 
 def get(name: str, **sizes: int) -> LibraryProblem:
@@ -136,4 +153,4 @@ def _find(name: str) -> type[Definition]:
 
     near = sorted({_BY_KEY[match].__name__ for match in get_close_matches(key, _BY_KEY, n=4)})
     hint = f"Did you mean {' or '.join(near)}? " if near else ""
-    raise ValueError(f"unknown problem {name!r}. {hint}moocore.problems.names() lists them all.")
+    raise ValueError(f"unknown problem {name!r}. {hint}moocore.problems.names() lists them.")

@@ -1,6 +1,6 @@
 """The form in which the library's formulas are written."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from operator import index
 from typing import Any
@@ -25,6 +25,8 @@ class Definition:
     n_constraints = 0
     variable_names: Sequence[str] | None = None
     objective_names: Sequence[str] | None = None
+    integrality: Sequence[bool] | None = None
+    choices: Mapping[int, Sequence[float]] | None = None
 
     @property
     def n_var(self) -> int:

@@ -70,6 +70,8 @@ def as_problem(name: str, definition: Definition) -> LibraryProblem:
         jac=Formula(definition.jacobian, n_var),
         bounds=np.array(definition.bounds, dtype=float),
         constraints=(inequalities,) if definition.n_constraints else (),
+        integrality=definition.integrality,
+        choices=definition.choices and dict(definition.choices),
         vectorized=True,
         name=name,
         variable_names=definition.variable_names,

@@ -53,11 +53,26 @@ class Options:
 
 
 def auto(run: Run, options: Options) -> Points | None:
-    if options.surrogate and run.evaluator.nfev == 0 and is_dear(run, options.batch_size):
-        model_first(run, options.batch_size)
+    if run.evaluator.variables.n_discrete:
+        return _on_lattice(run, options)
+    _models_if_dear(run, options)
     if run.findings.reserve is None:
         return descents(run, options)
     return with_reserve(run, lambda: descents(run, options))
+
+
+def _models_if_dear(run: Run, options: Options) -> Points | None:
+    dear = options.surrogate and run.evaluator.nfev == 0 and is_dear(run, options.batch_size)
+    return model_first(run, options.batch_size) if dear else None
+
+
+def _on_lattice(run: Run, options: Options) -> Points | None:
+    from ..._search.lattice.openings import enumerate_all, small_space  # few runs need them
+    from .discrete import search
+
+    if (every := small_space(run)) is not None:
+        return enumerate_all(run, every, options.batch_size)
+    return search(run, _models_if_dear(run, options), options.global_search)
 
 
 def descents(run: Run, options: Options) -> Points | None:
@@ -155,4 +170,4 @@ def _keep_back(front: Front, share: float, end_by: float | None = None) -> None:
     front.spare, front.short = spare if spare < np.inf else 0.0, False
 
 
-METHODS = (Method("auto", auto, Options),)
+METHODS = (Method("auto", auto, Options, takes_discrete=True),)

@@ -25,20 +25,28 @@ def is_dear(run: Run, batch_size: int | None) -> bool:
         return False
     if run.is_recorded is None:
         return _is_short(run)
-    if _was_begun(run, lambda copy: first_sample(copy, tuning.SAMPLE)):
-        return False
-    return _is_short(run) or _was_begun(run, lambda copy: _first_modelled(copy, batch_size))
+    plain = _recorded_share(run, _first_plain)
+    modelled = _recorded_share(run, lambda copy: _first_modelled(copy, batch_size))
+    return modelled > plain or (plain == 0 and _is_short(run))
 
 
 def _is_short(run: Run) -> bool:
     return run.evaluator.max_evals < min(tuning.ALONE_EVALS, tuning.ALONE_SWEEPS * _sweep(run))
 
 
-def _was_begun(run: Run, draw: Callable[[Run], Floats]) -> bool:
-    """Whether the journal holds one of the random points that `draw` would give."""
+def _recorded_share(run: Run, draw: Callable[[Run], Floats]) -> float:
+    """Of the random points that `draw` would give. On a lattice, some may be there by chance."""
     assert run.is_recorded is not None
     Z = draw(replace(run, rng=deepcopy(run.rng)))
-    return any(map(run.is_recorded, run.evaluator.variables.to_user(Z)))
+    return sum(map(run.is_recorded, run.evaluator.variables.to_user(Z))) / max(len(Z), 1)
+
+
+def _first_plain(run: Run) -> Floats:
+    if run.evaluator.variables.n_discrete == 0:
+        return first_sample(run, tuning.SAMPLE)
+    from ..._search.lattice import Lattice, openings
+
+    return openings.first_sample(Lattice(run))
 
 
 def _first_modelled(run: Run, batch_size: int | None) -> Floats:
@@ -55,8 +63,9 @@ def _sweep(run: Run) -> int:
     return (run.evaluator.variables.n + 1) * (run.n_points + tuning.FOR_ENDS)
 
 
-def model_first(run: Run, batch_size: int | None) -> None:
-    """Ends the run, or leaves the models' front as the starts of the descents."""
+def model_first(run: Run, batch_size: int | None) -> Points:
+    """Ends the run, or leaves the models' front as the starts of the descents. Returns every
+    point that worked."""
     from ..._search.surrogate import Search
 
     evaluator, findings, variables = run.evaluator, run.findings, run.evaluator.variables
@@ -65,18 +74,19 @@ def model_first(run: Run, batch_size: int | None) -> None:
     def is_due() -> bool:
         sweeps = evaluator.remaining / _sweep(run)
         trusted = search.kept_promises >= tuning.TRUSTED_ROUNDS and sweeps >= tuning.TO_CONVERGE
+        trusted &= variables.n_discrete == 0  # there the models go on finding assignments
         late = evaluator.nfev >= tuning.MODELLED_EVALS and sweeps >= tuning.TO_POLISH
-        if len(search.archive.front) == 0 or search.archive.noisy:
+        if len(search.archive.front) == 0 or (search.archive.noisy and variables.n_continuous):
             return late and not _is_short(run)
         return trusted or late
 
     search.go_on(is_due)
     findings.modelled = findings.checked = False
-    if not (front := search.front()):
-        return
-    findings.reserve = variables.to_user(front.Z), front.V
-    variables.starts = None
-    variables.start_from(front.Z[thin(front.F, tuning.HANDED_OVER)])
+    if front := search.front():
+        findings.reserve = variables.to_user(front.Z), front.V
+        variables.starts = None
+        variables.start_from(front.Z[thin(front.F, tuning.HANDED_OVER)])
+    return search.archive.points(search.archive.working)
 
 
 def with_reserve(run: Run, descents: Callable[[], Points | None]) -> Points | None:

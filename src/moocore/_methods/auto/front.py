@@ -97,6 +97,10 @@ class Front:
     def scaled(self, points: Points) -> Floats:
         return points.V[:, : self.m] / self.sizes
 
+    def refresh(self) -> None:
+        """Follow sizes that were set elsewhere."""
+        self.U = self.scaled(self.points)
+
     def rescale(self) -> float:
         """Measure the objectives by their ranges here. Returns the largest factor of change."""
         run, before = self.run, self.sizes

@@ -34,7 +34,8 @@ def pull_inside(run: Run, points: Points, inside: Floats, spare: float) -> None:
     for pull in tuning.PULLS:
         if not 0 < len(rows) <= evaluator.remaining - spare:
             return
-        moved = evaluator.points(points.Z[rows] + pull * (inside - points.Z[rows]))
+        way = (inside - points.Z[rows]) * ~evaluator.variables.discrete
+        moved = evaluator.points(points.Z[rows] + pull * way)
         feasible = evaluator.feasible(moved.V)
         points[rows[feasible]] = moved[feasible]
         rows = rows[~feasible]

@@ -28,12 +28,12 @@ class PausingEvaluator(Evaluator):
         """A copy that has also seen what is finished of the batch. If nothing has worked yet, it
         takes its layout from `shaped`."""
         twin = copy(self)
-        twin.history = deepcopy(self.history, {id(self): twin})
+        twin.memo, twin.history = None, deepcopy(self.history, {id(self): twin})
         if batch is not None and batch.rows:
             places, rows = batch.finished()
             twin._dispatch = lambda task, X, deadline: Outcome(rows, len(rows))
             if self._asked is not None:
-                twin.values(self._asked[places])
+                twin.values(self._asked[places if self.memo is None else self.memo.pending[places]])
             elif batch.task.packed:
                 twin.complete(batch.task, batch.X[places])
             else:

@@ -37,6 +37,7 @@ class _Frame(NamedTuple):
     pairs: int
     feasible: float
     difference_step: float
+    mixed: bool
 
 
 def limited_pairs(run: Run) -> int:
@@ -129,4 +130,5 @@ def _frame(run: Run, central: bool) -> _Frame:
         limited_pairs(run),
         FEASIBLE,
         evaluator.relative_noise**0.5 if forward else 0.0,
+        evaluator.variables.n_discrete > 0,
     )

@@ -39,14 +39,16 @@ def frame_for(run: Run, anchors: Points, sizes: Floats, resolved: Mask, *, fine:
     if run.sparse:
         return _frame_by_kind(run, anchors, low, high)
     row = (anchors.F / np.maximum(sizes, 1e-300)).sum(axis=1).argmin(keepdims=True)
-    origin, everyone = anchors[row], np.arange(variables.n)
+    origin, continuous = anchors[row], np.flatnonzero(~variables.discrete)
     present = np.abs(variables.stretch(origin.Z[0]))
     of_magnitude, of_guess = _BLIND if blind else _SEEN
     least = np.maximum(of_magnitude * np.abs(X[row[0]]), of_guess * variables.linear.scale)
     coarse = blind and not fine
     probe = Probe(run, origin, sizes, resolved | blind, unanimous=coarse)
     guess = np.maximum(present, variables.linear.scale) if coarse else present
-    lengths = np.maximum(probe.lengths(everyone, guess, least), 2 * (high - low))
+    lengths = present.copy()
+    lengths[continuous] = probe.lengths(continuous, guess, least)
+    lengths = np.maximum(lengths, 2 * (high - low))
     if not (blind or resolved.all()):
         lengths = _lengths_from_flat(run, origin, lengths, ~resolved, least)
     lengths = lengths_from_constraints(run, origin, lengths)
@@ -155,7 +157,8 @@ def _spans_decades(run: Run, anchors: Points, X: Floats, sizes: Floats) -> Mask:
     Where it does not, every slope in the logarithm vanishes, and any point would look stationary.
     """
     spans = np.abs(np.log(X.max(axis=0) / X.min(axis=0)))
-    chosen = run.evaluator.variables.spans_decades & (spans >= _DECADE)
+    variables = run.evaluator.variables
+    chosen = variables.spans_decades & ~variables.discrete & (spans >= _DECADE)
     smallest = np.abs(X).argmin(axis=0)
     for row in np.unique(smallest[chosen]):
         columns = np.flatnonzero(chosen & (smallest == row))

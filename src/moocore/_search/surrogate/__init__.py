@@ -8,7 +8,8 @@ After a first sample (`design`), each round does this:
 4. Choose, one at a time, the points with the largest expected gain in hypervolume times the chance
    of being feasible (`proposals`), and evaluate them.
 
-Linear constraints are known, so no point is ever asked for outside them (`region`).
+Linear constraints are known, so no point is ever asked for outside them (`region`), nor
+off the grid of any discrete variables (`legal`).
 
 Only the count of starts depends on the budget, so a longer run repeats a shorter one and goes on.
 `docs/surrogate.md` has more, and `tuning` holds the numbers.
@@ -20,17 +21,18 @@ import numpy as np
 
 from ..._evaluation.evaluator import Stop
 from ..._evaluation.points import Points
+from ..region import Region
 from ..run import Run
 from ..volumes import Ranges, best_rows
 from . import tuning
 from .archive import Archive
 from .design import evaluate_design, first_design, first_region
 from .equalities import Corrections, tighten
+from .legal import with_whole_steps
 from .models import Memory, Models
 from .noise import smooth_objectives
 from .outlook import Outlooks
 from .proposals import Proposer
-from .region import Region
 from .views import Kind, Turns, View, view_of
 
 __all__ = ["Search", "first_design", "first_region"]
@@ -77,6 +79,7 @@ class Search:
         archive, before, scouting = self.archive, len(self.archive), self._outlooks.scouting
         kind, leaders = Kind.WHOLE if scouting else self._turns.next(), archive.leaders()
         self._whole = self._whole.reaching_beyond(archive.Z[leaders])
+        self._whole = with_whole_steps(self._run, self._whole)
         outlook = self._outlooks.next(Ranges.of(archive.smooth[leaders]).width)
         view = view_of(kind, archive, self._whole)
         proposer = Proposer(archive, view, self._fit(kind, view), outlook)

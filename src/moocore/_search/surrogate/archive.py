@@ -9,6 +9,7 @@ from ..._evaluation.scales import Scales
 from ..._pointsets.fronts import thin
 from ..._pointsets.unchecked import nondominated_mask
 from ..run import Run
+from ..scaling.mixed import find_penalties
 from ..scaling.sample import typical_sizes
 from ..scaling.sentinels import learn_sentinels, release_sentinels
 from . import tuning
@@ -107,7 +108,14 @@ class Archive:
         run, m = self.run, self.run.evaluator.layout.m
         finite = ~np.isnan(self._returned[:, 0])
         F, Z = self._returned[finite, :m], self.Z[finite]
-        if (np.diff(np.sort(F, axis=0), axis=0) == 0).any():
+        if run.evaluator.variables.n_discrete:
+            self.sort_out()
+            if len(self.front) and find_penalties(
+                run, self.points(self.front), self.points(self.working)
+            ):
+                self._strike()
+                self._measure()
+        elif (np.diff(np.sort(F, axis=0), axis=0) == 0).any():
             firsts = np.concatenate([np.unique(z, return_index=True)[1] for z in Z.T])
             if learn_sentinels(run, F[np.bincount(firsts, minlength=len(Z)) == len(Z.T)], F):
                 self._strike()

@@ -5,12 +5,15 @@ import numpy as np
 from ..._arrays import Floats
 from ..._evaluation.evaluator import Stop
 from ..._kernels.pointsets.spacing import farthest_first, nearest
+from ..lattice import Lattice
+from ..lattice.openings import last_resort
+from ..region import Region
 from ..run import Run
 from ..starts import nearest_to_zero
 from ..volumes import stratified
 from . import tuning
 from .archive import Archive
-from .region import Region
+from .legal import admit, with_whole_steps
 
 _SHELL_DECADES = 6
 _CONTRADICTION = 1e-7  # what a linear program can tell from zero
@@ -35,7 +38,7 @@ def first_region(run: Run) -> Region | None:
         region = region.within(low, high)
     for widenings in range(tuning.WIDENINGS):
         if region.obeys(region.project(region.centre, evaluator.deadline)).all():
-            return region.widened(1.0) if widenings else region
+            return with_whole_steps(run, region.widened(1.0) if widenings else region)
         # Far away, rounding would hide a contradiction.
         if widenings == 0 and region.least_violating()[1] > _CONTRADICTION:
             break
@@ -57,6 +60,8 @@ def evaluate_design(archive: Archive, region: Region, batch_size: int | None) ->
     """Goes on until enough points work for a model, if it can. With none it ends in `Stop`."""
     run, evaluator = archive.run, archive.run.evaluator
     Z, enough = np.concatenate(first_design(run, region, batch_size)), tuning.LEAST_WORKING
+    if len(Z) == 0 and evaluator.variables.n_discrete:
+        Z = last_resort(Lattice(run))
     for retry in range(tuning.DESIGN_RETRIES):
         cells = np.round(region.to_unit(Z), _DISTINCT_DIGITS)
         Z = Z[np.sort(np.unique(cells, axis=0, return_index=True)[1])]
@@ -82,7 +87,7 @@ def _beside_working(archive: Archive, region: Region, count: int) -> Floats:
     reach = nearest(centres, np.delete(T, archive.working, axis=0))[1]
     steps = rng.normal(size=centres.shape)
     steps *= (reach * rng.uniform(0.1, 0.7, len(reach)) / np.sqrt((steps**2).sum(axis=1)))[:, None]
-    return region.admit(region.from_unit(centres + steps), archive.run.evaluator.deadline)
+    return admit(archive.run, region, region.from_unit(centres + steps))
 
 
 def _starts(run: Run, region: Region) -> Floats:
@@ -94,7 +99,7 @@ def _starts(run: Run, region: Region) -> Floats:
     if most < len(Z):
         T = region.to_unit(Z)
         Z = Z[np.sort(np.append(farthest_first(T, T[:1], most - 1, 0.0)[0], 0))]
-    return region.admit(Z, evaluator.deadline)
+    return admit(run, region, Z)
 
 
 def _sample(run: Run, region: Region, count: int, shells: bool = False) -> Floats:
@@ -112,4 +117,4 @@ def _sample(run: Run, region: Region, count: int, shells: bool = False) -> Float
     Z = region.project(Z, deadline)
     # Projections pile up on faces and corners, so they are drawn in a little.
     Z += (Z.mean(axis=0) - Z) * run.rng.uniform(0, 0.2, (count, 1)) * ~inside[:, None]
-    return region.admit(Z, deadline)
+    return admit(run, region, Z)

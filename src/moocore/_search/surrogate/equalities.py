@@ -25,7 +25,7 @@ class Corrections:
 
     def of(self, models: Models, view: View, most: int) -> tuple[Indices, Floats]:
         """The latest rows that are worth correcting, and their corrections in z."""
-        archive, region = self._archive, view.region
+        archive, region, evaluator = self._archive, view.region, self._archive.run.evaluator
         rows = np.setdiff1d(np.intersect1d(view.rows, archive.working), archive.feasible)
         to_beat = [self._to_beat.get(row, tuning.CORRECTABLE) for row in rows.tolist()]
         rows = rows[self._residuals(rows) < to_beat][-most:]
@@ -38,7 +38,7 @@ class Corrections:
         for _ in range(tuning.CORRECTION_STEPS):
             by_H = excesses(models.equalities, region.to_unit((start + Z) / 2), calm)[1]
             normals, room = np.concatenate([by_G, by_H, -by_H], axis=1), np.hstack([-G, -H, H])
-            Z = region.step(start, normals, room, archive.run.evaluator.deadline)
+            Z = region.step(start, normals, room, evaluator.deadline, evaluator.variables.discrete)
         moved = region.obeys(Z) & (start != Z).any(axis=1)
         return rows[moved], Z[moved]
 

@@ -8,10 +8,10 @@ from scipy.special import log_ndtr
 from ..._arrays import Floats, Indices, Mask
 from ..._evaluation.variables import Variables
 from ..._kernels.pointsets.spacing import nearest
+from ..region import Region
 from . import tuning
 from .archive import Archive
 from .fitting import Fit
-from .region import Region
 from .views import View
 
 Memory = dict[int, Floats]  # for each column of the values, its last kernel and bend

@@ -8,15 +8,17 @@ from scipy.special import ndtri
 from ..._arrays import Floats, Indices
 from ..._kernels.pointsets.spacing import farthest_first, nearest
 from ..goals import Goal
+from ..lattice import Lattice
 from ..local import end_weights
+from ..region import products
 from ..volumes import Gauge, Ranges, draw_rays, stratified
 from . import tuning
 from .archive import Archive
 from .candidates import blends, variations
 from .equalities import Corrections
+from .legal import admit, steps_from
 from .models import Forecast, Models
 from .outlook import Outlook
-from .region import products
 from .solving import solve_models
 from .views import View
 
@@ -73,7 +75,10 @@ class Proposer:
         size = tuning.SCATTERED + 8 * count
         between = self._assess(blends(rng, self._L, self._F, size // 4))
         pool = between.join(self._assess(variations(rng, self._L, size - size // 4)))
-        solved = self._assess(self._descend(pool, len(between.Z), gauge, count))
+        reached = self._descend(pool, len(between.Z), gauge, count)
+        if archive.run.evaluator.variables.n_discrete:
+            reached = self._rounded(reached, gauge)
+        solved = self._assess(reached)
         chances = solved.forecast.log_chance
         if len(chances):
             likely = chances >= min(np.log(tuning.LIKELY), chances.max() - 1)
@@ -81,6 +86,8 @@ class Proposer:
             # A front that is only predicted must not put the known one out of sight.
             ranges = Ranges(ideal, np.maximum(width, known.ideal - ideal), self._outlook.margin)
         gauge, pool = gauge._replace(ranges=ranges), solved.join(pool)
+        if archive.run.evaluator.variables.n_discrete:
+            pool = self._with_steps(pool, gauge, size)
         if models.equalities:
             parents, Z = corrections.of(models, self._view, 4 * count)
             pool = pool.join(
@@ -92,7 +99,7 @@ class Proposer:
 
     def _assess(self, T: Floats) -> Pool:
         region = self._region
-        Z = region.admit(region.from_unit(T), self._archive.run.evaluator.deadline)
+        Z = admit(self._archive.run, region, region.from_unit(T))
         return Pool(Z, self._models.forecast(region.to_unit(Z), self._worlds), np.full(len(Z), -1))
 
     def _descend(self, pool: Pool, blended: int, gauge: Gauge, count: int) -> Floats:
@@ -116,12 +123,36 @@ class Proposer:
         run, hope = self._archive.run, self._outlook.hope
         return solve_models(run, self._models, gauge.ranges, starts, Goal.join(goals), hope)
 
+    def _rounded(self, T: Floats, gauge: Gauge) -> Floats:
+        """Several roundings of each point, whose continuous variables then descend again."""
+        run, rounded = self._archive.run, self._assess(T.repeat(tuning.ROUNDINGS, axis=0))
+        T = self._region.to_unit(rounded.Z)
+        if run.evaluator.variables.n_continuous == 0 or len(T) == 0:
+            return T
+        goal = Goal.aimed(gauge.ranges.scaled(rounded.forecast.medians), 1.0, tuning.REACH)
+        hope, held = self._outlook.hope, run.evaluator.variables.discrete
+        return solve_models(run, self._models, gauge.ranges, T, goal, hope, held)
+
+    def _with_steps(self, pool: Pool, gauge: Gauge, size: int) -> Pool:
+        """Rounding may land far from the best, so climb the lattice: from the leaders, and then
+        from the most gainful candidates."""
+        run, parents = self._archive.run, self._archive.Z[self._view.leaders]
+        for _ in range(tuning.CLIMBS):
+            pool = pool.join(self._assess(self._region.to_unit(steps_from(run, parents, size))))
+            best, _ = gauge.choose(pool.forecast.draws, pool.forecast.log_chance, tuning.CLIMBERS)
+            if len(best) == 0:
+                break
+            parents = pool.Z[best]
+        return pool
+
     def _choose(self, pool: Pool, gauge: Gauge, count: int) -> tuple[Indices, float]:
         """Where too few promise a gain, the rest are plausible points far from all others."""
         T, old = self._region.to_unit(pool.Z), self._region.to_unit(self._archive.Z)
         digits = tuning.SAME_DIGITS * (np.abs(pool.Z) / self._region.width).max(axis=1)
         apart = nearest(T, old)[1] > np.maximum(tuning.SAME_POINT, digits)
         new = np.flatnonzero(apart | (pool.parents >= 0))
+        if self._archive.run.evaluator.variables.n_discrete:  # candidates often coincide
+            new = new[Lattice(self._archive.run).is_new(pool.Z[new])]
         worth = pool.log_worth[new]
         rows, expected = gauge.choose(pool.forecast.draws[new], worth, count)
         rows = new[rows]

@@ -10,8 +10,6 @@ DESIGN_RETRIES = 12  # further samples while fewer have worked
 LOOSE = 1e3  # bounds this many times wider than x0's size say nothing of where the front is
 WIDENINGS = 40  # doublings of an open region in which to meet the linear constraints
 SMALL, SMALL_REACH = 1e-2, 4.0  # an x0 below this has units of its own, and so many are searched
-REGION_GROWTH = 2.0  # widths added beyond a face that the front comes near
-WIDEST = 1e12  # in z, the most to which an open region grows
 
 # Batches, unless the user sets their size
 LEAST_BATCH, MOST_BATCH = 3, 16
@@ -59,6 +57,8 @@ LONGEST_ABSENCE = 3  # rounds without the whole view
 SCATTERED = 200  # candidates, beside 8 for each point of the batch
 DESCENTS, DESCENT_STEPS, DESCENT_TOL = 16, 20, 1e-4
 REACH = 0.2
+CLIMBS, CLIMBERS = 3, 6  # rounds of steps on a lattice, and the candidates that they start from
+ROUNDINGS = 4  # of each descent's end, if there are discrete variables
 END_SHARES = 1e-3, 3e-2  # the weights of the other objectives at an end
 CAUTION = 2.5  # the most deviations by which a descent tightens the constraints
 NEARNESS_POWER = 4  # of the distances to a success and a failure, in the odds of failing

@@ -12,9 +12,10 @@ import numpy as np
 
 from ..._arrays import Floats, Indices
 from ..._kernels.pointsets.spacing import farthest_first, nearest
+from ..region import Region
 from . import tuning
 from .archive import Archive
-from .region import Region
+from .legal import with_whole_steps
 
 _NARROWEST = 1e-12  # of the whole region
 
@@ -65,7 +66,7 @@ def view_of(kind: Kind, archive: Archive, whole: Region) -> View:
         rows = np.argsort(distances, kind="stable")[: max(count, 2 * n + 8)]
         near = distances[rows[min(len(centres) + n + 2, len(rows) - 1)]]
         rows = rows[distances[rows] <= tuning.REMOTE * max(near, np.ptp(T[centres], axis=0).max())]
-        region = _around(archive.Z[np.union1d(rows, centres)], whole)
+        region = with_whole_steps(archive.run, _around(archive.Z[np.union1d(rows, centres)], whole))
         rows = np.flatnonzero(region.holds(archive.Z))
         leaders = np.intersect1d(leaders, rows)
     if len(rows) > most:

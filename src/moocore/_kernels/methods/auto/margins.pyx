@@ -31,3 +31,24 @@ def beating(const double[:, ::1] U, const double[:, ::1] known, double margin, d
 def apart(U, known, double margin, double tilt):
     """The rows of U that beat a known point in that way, or are beaten by one."""
     return beating(U, known, margin, tilt) | beating(-U, -known, margin, tilt)
+
+
+def leads(const double[:, ::1] U, const double[:, ::1] known):
+    """By how much each row of U could rise in every objective before a known point dominates it.
+
+    That is negative for a row which is dominated, and -inf for one with a NaN.
+    """
+    cdef Py_ssize_t p, k, i
+    cdef double ahead
+    if known.shape[1] != U.shape[1]:
+        raise ValueError("U and known must have the same columns")
+    result = np.where(np.isnan(U).any(axis=1), -np.inf, np.inf)
+    cdef double[::1] least = result
+    with nogil:
+        for p in range(U.shape[0]):
+            for k in range(known.shape[0]):
+                ahead = -INFINITY
+                for i in range(U.shape[1]):
+                    ahead = max(ahead, known[k, i] - U[p, i])
+                least[p] = min(least[p], ahead)
+    return result

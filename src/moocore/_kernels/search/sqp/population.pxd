@@ -51,6 +51,7 @@ cdef struct Rules:
     const double* scale  # turns a value into units of its typical size
     const double* noise  # of each value, scaled
     double feasible, difference_step
+    bint mixed  # whether some variables are discrete, and have no slopes
     Settings settings
 
 

@@ -58,7 +58,7 @@ cdef class Population:
         self.rules = Rules(
             n, m, frame.p, size, V.columns, frame.pairs, doubles(frame.lower, n),
             doubles(frame.upper, n), doubles(frame.scale, size), doubles(frame.noise, size),
-            frame.feasible, frame.difference_step, settings,
+            frame.feasible, frame.difference_step, frame.mixed, settings,
         )
         self.count, self.threads = count, threads
         self.threads = self.threads_for(count)

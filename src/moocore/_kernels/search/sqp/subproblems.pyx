@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy, memset
 
-from ...common.vectors cimport add_scaled, dot, fill, set_scaled
+from ...common.vectors cimport add_scaled, dot, fill, largest, set_scaled
 from ..qp.metric cimport IDENTITY
 from ..qp.program cimport QP, SOLVED
 from ..qp.solver cimport solve_qp
@@ -45,12 +45,15 @@ cdef void measure_stationarity(const Rules* rules, Point* point, Scratch* scratc
     A very steep variable is measured in smaller units, or it would hide the rest.
     Each gradient then gets back its old length, or 1 if that is less, not counting variables on a
     bound. Sets point.weights to the objectives' multipliers.
+
+    An objective of the discrete variables alone is left out, or every point would be stationary.
     """
     cdef QP* qp = &scratch.qp
     cdef Py_ssize_t i, k, n = rules.n
     cdef double* widths = scratch.widths
     cdef double* gradient = scratch.normal
     cdef double total, whole, c
+    cdef bint skips_level = rules.mixed and largest(point.J, rules.m * n) > 0
     start_qp(rules, point, qp, True)
     fill(widths, STEEP, n)
     for k in range(rules.m):
@@ -69,8 +72,8 @@ cdef void measure_stationarity(const Rules* rules, Point* point, Scratch* scratc
                     total += gradient[i] * gradient[i]
                     whole += point.J[k * n + i] * point.J[k * n + i]
             scratch.norms[k] = sqrt(total / min(whole, 1.0)) if total > 0 else 1.0
-            set_row(qp, k, 1 / scratch.norms[k], gradient, 1, 0)
-            qp.active[k] = True
+            qp.active[k] = not (skips_level and largest(gradient, n) == 0)
+            set_row(qp, k, 1 / scratch.norms[k], gradient, 1, 0.0 if qp.active[k] else INFINITY)
         else:
             c = point.v[k] * rules.scale[k]
             qp.equality[k] = is_equality(rules, k)

@@ -5,12 +5,8 @@ few do. Wald's sequential test tells the two apart in the fewest trials: `doubt`
 landing on the front, and rises with each elsewhere, until it reaches zero or `RUGGED`. The floors
 of valleys along a few lines are cheap landings, and set where it starts.
 
-**The contest.** No move suits every rugged problem, and which one pays changes during a run. So
-each has a *rate*, the hypervolume that it has lately added to the archive for each evaluation, and
-a share of the evaluations in proportion to that rate plus a floor. The floor keeps every rate up to
-date, and once gains are too small to show in `n_points` points, it makes the shares equal. The next
-turn goes to the move that is owed the most turns. The contest ends when it has gone as long without
-progress as it took to make the last, or, if that is longer, for its patience.
+**The contest.** Otherwise the moves of `landings` and `populations` compete with polishing for the
+evaluations, as `contest` derives.
 """
 
 from collections.abc import Callable
@@ -20,6 +16,7 @@ import numpy as np
 from .. import tuning
 from ..polishing import Polisher
 from .archive import Archive
+from .contest import Terms, compete
 from .landings import Landings
 from .populations import Populations
 
@@ -70,39 +67,15 @@ class Search:
 
     def go_on(self, kept_back: float) -> None:
         """The contest, which leaves up to this share of the budget for the points to converge."""
-        run, evaluator, archive, moves = self.run, self.run.evaluator, self.archive, self.moves()
+        run, evaluator = self.run, self.run.evaluator
         sweeps = tuning.TO_FINISH * (run.n_points + tuning.FOR_ENDS)
         finish, n = sweeps * (1 + run.jacobian_cost), evaluator.variables.n
         budget, patience = evaluator.max_evals, float(tuning.PATIENCE * n)
         if budget == np.inf:
             budget, patience = evaluator.nfev + tuning.UNBUDGETED, sweeps * (n + 1) / 2
         patience = min(patience, tuning.OF_BUDGET * budget)
-        rates, untried = np.full(len(moves), tuning.FIRST_RATE), set(range(len(moves)))
-        costs, waited = np.full((2, len(moves)), float(tuning.PATIENCE))  # alike, until tried
         evaluator.history.hold(0 if run.large else tuning.ARCHIVE)
-        archive.update()
-        mark, spent, idle, self.polisher.front.spare = archive.spread, 0.0, 0.0, 0
-        while evaluator.nfev < budget - min(finish, kept_back * budget):
-            run.findings.gaining = idle <= spent / 4
-            shares = rates + rates.mean() + tuning.FLOOR * archive.resolution / patience
-            k = int((shares * waited / costs).argmax())
-            gain, cost = self._turn(moves[k])
-            rates[k] = max(gain, 0) / cost + tuning.MEMORY * rates[k] * (k not in untried)
-            costs[k], waited[k], untried = cost, 0, untried - {k}
-            waited, spent, idle = waited + cost, spent + cost, idle + cost
-            if archive.lead_over(mark) - archive.lead_over(archive.spread) > archive.resolution:
-                mark, idle = archive.spread, 0.0
-            # The last of a budget is better spent on converging than on a search that is idle.
-            enough = finish / 3 if evaluator.remaining < finish else max(patience, spent - idle)
-            if idle > enough and not untried:
-                run.findings.gaining = False
-                return
-
-    def _turn(self, move: Callable[[], None]) -> tuple[float, float]:
-        """The gain and the cost."""
-        evaluator, before = self.run.evaluator, self.archive.points
-        nfev, njev = evaluator.nfev, evaluator.njev
-        move()
-        self.archive.update()
-        cost = evaluator.nfev - nfev + tuning.JACOBIAN * (evaluator.njev - njev)
-        return self.archive.lead_over(before), max(cost, tuning.POPULATION)
+        self.polisher.front.spare = 0
+        last = budget - min(finish, kept_back * budget)
+        terms = Terms(lambda: patience, patience, last, finish, tuning.POPULATION, tuning.PATIENCE)
+        compete(self.archive, self.moves(), terms)

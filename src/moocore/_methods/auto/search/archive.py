@@ -20,7 +20,8 @@ from .. import tuning
 class Archive:
     """As of the last `update`, `points` are the nondominated ones of all evaluated, or the
     least infeasible. `spread` is an even choice of them, and `ranges` are their own. `members`
-    are a population, for which every evaluated point competes, whichever move it came from."""
+    are a population, for which every evaluated point competes, whichever move it came from.
+    Gains are measured on what has been `reached`, which here is `points`."""
 
     def __init__(self, run: Run, sample: Points):
         self.run, self.evaluator, self.sample = run, run.evaluator, sample
@@ -35,14 +36,17 @@ class Archive:
         return points
 
     def update(self) -> None:
-        latest = self.evaluator.history.latest()
-        self.points = points = self.evaluator.history.best() or self.sample
+        latest = self._latest()
+        self.points = self.reached = points = self.evaluator.history.best() or self.sample
         self.feasible = bool(self.evaluator.feasible(points.V).all())
         self.spread = points[thin(points.F, tuning.POPULATION)]
         ranges, sizes = Ranges.of(self.spread.F), self.evaluator.sizes[: self.m]
         width = np.maximum(ranges.width, tuning.FLAT * sizes) if len(points) > self.m else sizes
         self.ranges = ranges._replace(width=width)
         self.members = self._survivors(Points.join([self.members, *latest, self.spread]))
+
+    def _latest(self) -> list[Points]:
+        return self.evaluator.history.latest()
 
     def _survivors(self, points: Points) -> Points:
         """The best by violation, rank and spread, once each. Some places go to infeasible points
@@ -68,13 +72,21 @@ class Archive:
     def lead_over(self, others: Points) -> float:
         """The share of the hypervolume that `others` lack, or of their violation that has gone."""
         if self.feasible and self.evaluator.feasible(others.V).any():
-            F, ranges = self.points.F, self.ranges
+            F, ranges = self.reached.F, self.ranges
             if len(F) <= self.m:  # too few to have ranges of their own
                 width = np.ptp([*F, *others.F], axis=0) + tuning.FLAT * ranges.width
                 ranges = ranges._replace(width=width)
             return Gauge(ranges, F, self._rays).lacking_in(others.F)
-        ours, theirs = (self.evaluator.violation(p.V).min() for p in (self.points, others))
+        ours, theirs = (self.evaluator.violation(p.V).min() for p in (self.reached, others))
         return float(1 - ours / theirs) if theirs else 0.0
+
+    def mark(self) -> Points:
+        """What later progress is measured from."""
+        return self.spread
+
+    def has_passed(self, mark: Points) -> bool:
+        """Whether there has been progress that would show in `n_points` points."""
+        return self.lead_over(mark) - self.lead_over(self.spread) > self.resolution
 
     @cached_property
     def _rays(self) -> Floats:

@@ -4,17 +4,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._arrays import Floats, Mask
-from ..._arrays.conversion import as_array
-from ..._evaluation.evaluator import FEASIBLE, Evaluator, Stop
-from ..._kernels.search.qp.alarm import OutOfTime
-from ..._kernels.search.qp.batch import solve_each
-from . import tuning
+from .._arrays import Floats, Mask
+from .._arrays.conversion import as_array
+from .._evaluation.evaluator import FEASIBLE, Evaluator, Stop
+from .._kernels.search.qp.alarm import OutOfTime
+from .._kernels.search.qp.batch import solve_each
 
 _ROUNDING = 1e-13  # of a constraint's terms: so far outside, a point still obeys it
 _INSIDE = 1e-14  # of them: where a projection aims
 _FLOATS = 1 << 21  # for the copies of A in one batch of projections
 _NEAR_FACE = 0.05
+_GROWTH = 2.0  # widths added beyond a face that the front comes near
+_WIDEST = 1e12  # in z, the most to which an open region grows
 
 
 def products(Z: Floats, A: Floats) -> Floats:
@@ -54,8 +55,8 @@ class Region:
         kept = (b < np.inf) & (A.any(axis=1) | (np.where(equal, np.abs(b), -b) > FEASIBLE))
         rows = A[kept], b[kept], equal[kept]
         low, high = variables.sample_lower, variables.sample_upper
-        lower = np.maximum(variables.lower, low - tuning.WIDEST)
-        return cls(low, high, *rows, lower, np.minimum(variables.upper, high + tuning.WIDEST))
+        lower = np.maximum(variables.lower, low - _WIDEST)
+        return cls(low, high, *rows, lower, np.minimum(variables.upper, high + _WIDEST))
 
     def within(self, low: Floats, high: Floats) -> "Region":
         return replace(self, low=np.maximum(low, self.lower), high=np.minimum(high, self.upper))
@@ -65,7 +66,7 @@ class Region:
 
     def reaching_beyond(self, Z: Floats) -> "Region":
         """Wider towards each face that Z has come near, as far as the bounds allow."""
-        T, width = self.to_unit(Z), tuning.REGION_GROWTH * self.width
+        T, width = self.to_unit(Z), _GROWTH * self.width
         low, high = T.min(axis=0) < _NEAR_FACE, T.max(axis=0) > 1 - _NEAR_FACE
         return self.within(self.low - low * width, self.high + high * width)
 
@@ -101,7 +102,7 @@ class Region:
 
         A, b = (np.concatenate([rows, -rows[self.equal]]) for rows in (self.A, self.b))
         bounds = np.column_stack([np.append(self.lower, 0), np.append(self.upper, np.inf)])
-        bounds[np.abs(bounds) > tuning.WIDEST / 2] *= np.inf
+        bounds[np.abs(bounds) > _WIDEST / 2] *= np.inf
         cost = np.append(0 * self.low, 1)
         found = linprog(cost, np.column_stack([A, -np.ones(len(A))]), b, bounds=bounds).x
         if found is None:
@@ -113,8 +114,9 @@ class Region:
         met = np.where(self.equal, np.abs(excess), excess) <= _ROUNDING * terms
         return np.asarray(met.all(axis=1))
 
-    def project(self, Z: Floats, deadline: float) -> Floats:
-        """The nearest points of the region. Rows for which none was found do not `obey`."""
+    def project(self, Z: Floats, deadline: float, held: Mask | bool = False) -> Floats:
+        """The nearest points of the region, without moving the `held` variables. Rows for which
+        none was found do not `obey`."""
         Z = np.clip(Z, self.low, self.high)
         if len(self.A) == 0:
             return Z
@@ -124,7 +126,7 @@ class Region:
             for start in range(0, len(outside), most):
                 rows = outside[start : start + most]
                 none = np.empty((len(rows), 0, Z.shape[1]))
-                Z[rows] = self.step(Z[rows], none, none[:, :, 0], deadline)
+                Z[rows] = self.step(Z[rows], none, none[:, :, 0], deadline, held)
         return Z
 
     def admit(self, Z: Floats, deadline: float) -> Floats:
@@ -132,17 +134,22 @@ class Region:
         Z = self.project(Z, deadline)
         return Z[self.obeys(Z)]
 
-    def step(self, Z: Floats, normals: Floats, room: Floats, deadline: float) -> Floats:
+    def step(
+        self, Z: Floats, normals: Floats, room: Floats, deadline: float, held: Mask | bool = False
+    ) -> Floats:
         """Z after the shortest steps d, in t, into the region with normals d <= room."""
         excess, terms = self._excess(Z)
         A = self.A * self.width
+        if np.any(held):  # they may leave no inside, and a row of them alone is not ours to mend
+            excess, terms = np.where(A[:, np.logical_not(held)].any(axis=1), excess, 0.0), 0 * terms
         slack = np.hstack([-excess - _INSIDE * terms * ~self.equal, excess[:, self.equal]])
         A = np.concatenate([A, -A[self.equal]])
         normals = np.concatenate([np.broadcast_to(A, (len(Z), *A.shape)), normals], axis=1)
         lengths = np.maximum(np.sqrt((normals**2).sum(axis=2)), 1e-300)
         room, T = np.hstack([slack, room]) / lengths, self.to_unit(Z)
         size = np.clip(-room.min(axis=1, keepdims=True), 1e-12, 1.0)
-        arrays = 0 * T, normals / lengths[..., None], room / size, -T / size, (1 - T) / size
+        box = np.where(held, 0.0, [-T / size, (1 - T) / size])
+        arrays = 0 * T, normals / lengths[..., None], room / size, *box
         G, A, b, lower, upper = map(np.ascontiguousarray, arrays)
         try:
             D = solve_each(G, A, b, lower, upper, None, deadline)[0]

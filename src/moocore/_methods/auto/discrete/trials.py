@@ -1,0 +1,208 @@
+"""Trying an assignment: one evaluation, or a descent if some variables are continuous."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...._arrays import Floats, Indices, Mask
+from ...._evaluation.points import Points
+from ...._kernels.pointsets.spacing import nearest
+from ...._kernels.search.sqp.population import Role
+from ...._search.goals import Goal
+from ...._search.local import Settings
+from ...._search.region import products
+from ...._search.scaling import mixed
+from ...._search.scaling.anchors import outermost
+from .. import tuning as shared
+from ..front import Attempts, Front, rough
+from . import tuning
+from .record import Candidates, Record
+
+
+class Trials:
+    """For a problem whose variables are all discrete."""
+
+    def __init__(self, record: Record):
+        self.record, self.lattice, self.run = record, record.lattice, record.run
+
+    @property
+    def centres(self) -> Points | None:
+        """The points that models should be centred on, if not any of the archive's."""
+        return None
+
+    def untried(self, candidates: Candidates, most: int = tuning.TURN) -> Candidates:
+        """The first of those that are admitted and new."""
+        candidates = candidates.only(
+            np.flatnonzero(self.is_untried(candidates))[: 2 * max(most, 0)]
+        )
+        Z, admitted = self.lattice.admit(candidates.Z)
+        candidates = Candidates(Z, candidates.aims).only(np.flatnonzero(admitted))
+        return candidates.only(np.flatnonzero(self.is_untried(candidates))[:most])
+
+    def is_untried(self, candidates: Candidates) -> Mask:
+        return self.lattice.is_new(candidates.Z)
+
+    def run_on(self, candidates: Candidates) -> None:
+        if len(candidates.Z):
+            self.go_on_from(self.record.evaluate(candidates.Z), candidates.aims)
+
+    def go_on_from(self, points: Points, aims: Floats, most: int = tuning.DESCENTS) -> None:
+        """An evaluated point is all that its assignment has to give."""
+
+
+class Marks(NamedTuple):
+    """A row for each trial: its assignment, its aim, and how far off another aim must be."""
+
+    keys: Floats
+    aims: Floats
+    radii: Floats
+
+    @classmethod
+    def none(cls, m: int) -> "Marks":
+        return cls(np.empty(0), np.empty((0, m)), np.empty(0))
+
+
+class Descents(Trials):
+    """An assignment is then a piece of front, and is tried once for each stretch of aims.
+
+    `front` holds the points at which descents have ended.
+    """
+
+    def __init__(self, record: Record):
+        super().__init__(record)
+        self.front = Front(self.run, record.sample)
+        self._marks, self._level = Marks.none(record.m), np.zeros(record.m, bool)
+        self._dropped: list[tuple[Points, Floats]] = []
+        # Whole numbers, so that no sum depends on its order.
+        self._mix = np.floor(self.run.rng.uniform(0, 1e9, (1, len(record.sample.Z.T) + record.m)))
+
+    @property
+    def centres(self) -> Points | None:
+        return self.front.points or None
+
+    def is_untried(self, candidates: Candidates) -> Mask:
+        """Aims that differ only along their ray are alike. Of untried ones, one for each cell."""
+        assignments, U = self.lattice.assignments(candidates.Z), candidates.aims / self.record.sizes
+        untried, marks = np.zeros(len(U), bool), self._marks
+        cells = np.column_stack([assignments, np.floor((U - U[:, :1]) / tuning.APART)])
+        untried[np.unique(self._keys(cells), return_index=True)[1]] = True
+        rows, tried = _equal_pairs(self._keys(assignments), marks.keys)
+        apart = np.ptp(U[rows] - marks.aims[tried] / self.record.sizes, axis=1)
+        untried[rows[apart < marks.radii[tried]]] = False
+        return untried
+
+    def go_on_from(self, points: Points, aims: Floats, most: int = tuning.DESCENTS) -> None:
+        """The best of these evaluated points take a step. Those go on which another such step
+        would bring to the front."""
+        lags = self._lags(points)
+        rows = np.argsort(lags, kind="stable")[: min(most, np.count_nonzero(points.finite))]
+        failed = ~points.finite
+        self._mark(points[failed], aims[failed], np.zeros(failed.sum()))
+        points, aims, before = points[rows], aims[rows], lags[rows]
+        if len(self.front) and len(points):
+            F, settings = points.F.copy(), rough(self.run)._replace(single_step=True)
+            self.front.try_out(self._attempts(points, aims), settings)
+            lags, falls = self._lags(points), ((F - points.F) / self.record.sizes).max(axis=1)
+            hopes = lags - np.maximum(before - lags, falls).clip(0)
+            out = hopes > tuning.BENEFIT
+            out &= self._works(points) | (lags >= before)
+            self.record.note(points[out])
+            self._dropped.append((points[out], aims[out]))
+            self._mark(points[out], aims[out], hopes[out])
+            points, aims = points[~out], aims[~out]
+        self.descend(points, aims)
+
+    def reconsider(self, most: int) -> None:
+        """One step says little in a narrow valley, so the best of the dropped descend too."""
+        if self._dropped and most > 0:
+            groups, aims = zip(*self._dropped, strict=True)
+            points, self._dropped = Points.join(groups), []
+            rows = np.argsort(self._lags(points), kind="stable")[:most]
+            self.descend(points[rows], np.concatenate(aims)[rows])
+
+    def descend(self, points: Points, aims: Floats) -> None:
+        """From evaluated points, roughly."""
+        if len(points):
+            steps = tuning.TRIAL_STEPS if len(self.front) else shared.ROUGH_STEPS
+            settings = rough(self.run, max_iter=steps)
+            tol = max(settings.tol, tuning.TRIAL_TOL)
+            settings = settings._replace(tol=tol, polish=tuning.TRIAL_POLISH * tol)
+            self.solve(self._attempts(points, aims), settings)
+            self._mark(points, aims, self._lags(points))
+
+    def _attempts(self, points: Points, aims: Floats) -> Attempts:
+        """With the curvature of the nearest on the front."""
+        front, at_end = self.front, self.record.is_end(aims)
+        goal = self.goal(aims, np.where(at_end, tuning.END_TIE_BREAK, tuning.TIE_BREAK)[:, None])
+        goal.reach[:] = tuning.FIRST_REACH
+        if len(front) == 0:
+            return front.afresh(points, goal)
+        return front.between(points, nearest(points.Z, front.points.Z)[0][:, None], 1.0, goal)
+
+    def _lags(self, points: Points) -> Floats:
+        """How far behind the front, and outside the constraints."""
+        behind = -self.record.leads(points.F) if self.record.feasible else 0.0
+        return self.run.evaluator.violation(points.V) + behind
+
+    def _mark(self, points: Points, aims: Floats, lags: Floats) -> None:
+        radii = tuning.APART + tuning.APART_PER_LAG * np.where(self._works(points), lags, 0).clip(0)
+        new = self._keys(self.lattice.assignments(points.Z)), aims, radii
+        self._marks = Marks._make(map(np.concatenate, zip(self._marks, new, strict=True)))
+
+    def goal(self, aims: Floats, tie_break: Floats | float) -> Goal:
+        """The tie-break draws down an objective that a piece's end leaves off the ray. One
+        that no continuous variable moves would leave all the others so, and is not aimed."""
+        goal = Goal.aimed(aims / self.record.sizes, 1.0, shared.REACH_FROM_NEAR)
+        goal.w[:], goal.roles[:, self._level] = tie_break, Role.FREE.value
+        return goal
+
+    def capped(self, points: Points) -> Goal:
+        """Lower the objectives' sum, and let none rise."""
+        goal = Goal.capped(points.F / self.record.sizes)
+        goal.roles[:, self._level] = Role.FREE.value
+        return goal
+
+    def solve(self, attempts: Attempts, settings: Settings) -> Mask:
+        kept = self.front.solve(attempts, settings)
+        self.record.note(attempts.points)
+        return kept
+
+    def follow_scales(self) -> None:
+        """Give the continuous variables new lengths if the front calls for them."""
+        run, record, front = self.run, self.record, self.front
+        record.update()
+        front.refresh()
+        if not (len(front) and front.affords(tuning.TURN) and mixed.look_is_due(run, front.points)):
+            return
+        points, frame = front.points, mixed.better_frame(run, front.points)
+        if frame is not None:
+            variables, kept = run.evaluator.variables, (record.seen, record.members)
+            before = [variables.to_user(group.Z) for group in kept]
+            points = run.set_frame(frame, points)
+            for group, X in zip(kept, before, strict=True):
+                group.Z = variables.from_user(X)
+            self._marks, self._dropped = Marks.none(record.m), []
+        mixed.settle(run, points)
+        ends = outermost(points)
+        self._level[:] = ~run.objective_jacobians(ends.Z, ends.V).any(axis=(0, 2))
+        if frame is not None or not self._works(points).all():
+            self.front = Front(run, points)
+            run.evaluator.history.add(points.Z, points.V)
+            record.note(points)
+            record.update()
+            self.descend(points, points.F)
+        record.update()
+
+    def _works(self, points: Points) -> Mask:
+        return self.run.evaluator.feasible(points.V)
+
+    def _keys(self, places: Floats) -> Floats:
+        """Equal sums are enough: a false match only puts off a trial."""
+        return products(places, self._mix[:, : places.shape[1]])[:, 0]
+
+
+def _equal_pairs(keys: Floats, others: Floats) -> tuple[Indices, Indices]:
+    order = others.argsort(kind="stable")
+    first, last = (np.searchsorted(others[order], keys, side) for side in ("left", "right"))
+    rows = np.arange(len(keys)).repeat(last - first)
+    return rows, order[np.arange(len(rows)) + (last - np.cumsum(last - first))[rows]]
