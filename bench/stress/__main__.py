@@ -1,4 +1,4 @@
-"""Run the stress suite: python -m bench.stress [--seeds START STOP] [--method NAME]"""
+"""Run the stress suite: python -m bench.stress [--seeds START STOP] [--method NAME] [--discrete]"""
 
 import argparse
 import faulthandler
@@ -19,6 +19,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", nargs=2, type=int, default=(0, 5000), metavar=("START", "STOP"))
     parser.add_argument("--method", choices=NAMES, help="give every seed to this method")
+    parser.add_argument("--discrete", action="store_true", help="with integers and choices")
     options = parser.parse_args()
     seeds = range(*options.seeds)
     if hasattr(os, "nice"):
@@ -31,7 +32,7 @@ def main():
             # After a crash or a hang, the log's last line names the seed to resume from.
             print(seed, end=" ", file=log, flush=True)
             faulthandler.dump_traceback_later(HANG_SECONDS, exit=True)
-            problem, status, broken = run(seed, options.method)
+            problem, status, broken = run(seed, options.method, options.discrete)
             print(problem.method, status, "FAILED" if broken else "ok", file=log)
             statuses[status] += 1
             failures += bool(broken)

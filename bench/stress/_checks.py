@@ -7,19 +7,23 @@ from scipy.optimize import nnls
 
 import moocore
 
+from ._lattice import SpoiledLattice
 from ._spoiled import Spoiled
 
 _NEAR = 1e-3  # in unit variables: a bound or constraint this close may hold a point
 _RESIDUAL = 0.05  # of the largest true gradient in the unit box
 
 
-def run(seed, method=None):
+def run(seed, method=None, discrete=False):
     """The problem, the status of its run, and the promises that the run broke."""
-    problem = Spoiled(seed, method)
+    problem = (SpoiledLattice if discrete else Spoiled)(seed, method)
     try:
         with np.errstate(all="ignore"):
             result = moocore.minimize(**problem.arguments)
-            return problem, result.status, list(_broken_promises(problem, result))
+            broken = list(_broken_promises(problem, result))
+            if discrete:
+                broken += _broken_on_lattice(problem, result)
+            return problem, result.status, broken
     except Exception:
         return problem, "crash", [traceback.format_exc(limit=-3)]
 
@@ -38,7 +42,8 @@ def _broken_promises(problem, result):
         yield "success without a converged point"
     if result.success and {"unbounded", "contradictory"} & problem.faults:
         yield "success on a problem without a solution"
-    if problem.method == "surrogate" and result.converged.any() and (problem.lb < problem.ub).any():
+    movable = (problem.lb < problem.ub) & ~problem.discrete
+    if problem.method == "surrogate" and result.converged.any() and movable.any():
         yield "a point is called converged, though no gradient was measured"
     if len(X) == 0:
         return
@@ -63,6 +68,40 @@ def _broken_promises(problem, result):
             yield f"success, but a converged point has a true KKT residual of {residual:.2g}"
 
 
+def _broken_on_lattice(problem, result):
+    if problem.illegal or not problem.is_legal(result.X).all():
+        yield "an illegal value was evaluated or returned"
+    if max(problem.visits.values(), default=0) > 1:
+        yield "a point was evaluated twice"
+    if not (problem.discrete.all() and problem.calls.rows):
+        return
+    X, values = (np.concatenate(arrays) for arrays in zip(*problem.calls.rows, strict=True))
+    if len(X) > 1 and max(_outside_linear(problem, x) for x in X) > 1e-6:
+        yield "a point outside the linear constraints was evaluated"
+    signs = np.where(problem.maximize, -1, 1)
+    seen = {x.tobytes(): row for x, row in zip(X + 0.0, values * signs, strict=True)}
+    for x, f in zip(result.X[result.converged], result.F[result.converged] * signs, strict=True):
+        for step in problem.steps_from(x):
+            if _violation(problem, problem.to_unit(step)) > 0:
+                continue
+            if ("fun", (step + 0.0).tobytes()) not in problem.visits:
+                yield "a point is called converged, though a step from it was not tried"
+                return
+            other = seen.get((step + 0.0).tobytes(), f)
+            if np.isfinite(other).all() and (other <= f).all() and (other < f).any():
+                yield "a point is called converged, though a step beats it"
+                return
+
+
+def _outside_linear(problem, x):
+    """Relative to the terms."""
+    rows = [c for c in problem.constraints if hasattr(c, "A")]
+    return max(
+        (max(*(c.lb - c.A @ x), *(c.A @ x - c.ub)) / (1 + abs(c.A) @ abs(x))[0] for c in rows),
+        default=0,
+    )
+
+
 def _violation(problem, u):
     """Relative to the point's size, and to the constraints' size where the run started."""
     start = problem.arguments["x0"]
@@ -79,6 +118,7 @@ def _residual(problem, u, near=_NEAR):
     for value, normal, equality in (constraint(u) for constraint in problem.true_constraints):
         if equality or value > -near:
             normals.append(normal)
+    normals += [*axes[problem.discrete], *-axes[problem.discrete]]
     size = max(np.linalg.norm(problem.true_gradients(np.vstack([axes, -axes])), axis=2).max(), 1)
     columns = np.array([*gradients, *normals]).T / size
     sums_to_one = 1e3 * (np.arange(columns.shape[1]) < problem.m)

@@ -69,6 +69,7 @@ class Spoiled:
         self.levels = self._if("objective offsets", rng.normal(size=m) * 10 ** rng.uniform(0, 9))
         self.noise = self._if("noise", 10 ** rng.uniform(-12, -1))
         self.normal, self.edge = self.rotation[0], rng.uniform(-0.5, 1)
+        self.discrete = np.zeros(n, bool)
         self.lb, self.ub = self._bounds()
         self.calls = Calls()
         self.constraints, self.true_constraints = [], []
