@@ -9,6 +9,8 @@ import pytest
 from scipy.optimize import minimize
 
 import moocore
+from bench.mixed._catalogue import case
+from bench.mixed._references import enumerated
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
@@ -50,3 +52,10 @@ def test_the_slow_simulator_resumes():
     result = moocore.load("reactor.npz")
     assert len(moocore.read_journal("reactor.journal")["X"]) == result.nfev
     assert len(result.X) > 5 and result.F[:, 0].max() > 0.8
+
+
+def test_the_coil_spring_has_every_design_that_enumeration_finds():
+    names = runpy.run_path(EXAMPLES / "coil_spring.py", run_name="__main__")
+    front = enumerated(case("spring")) / [1, 1e3]
+    assert names["result"].success and os.path.exists("coil_spring.png")
+    np.testing.assert_allclose(names["result"].F, front[front[:, 0].argsort()], rtol=1e-5)

@@ -51,3 +51,12 @@ def test_a_box_a_million_times_too_wide_costs_little(method, jacobians):
     snug, wide = (in_box(0, SHAPES[0], method, jacobians, factor) for factor in (1, FACTOR))
     assert is_right(wide)
     assert cost(wide) <= MOST_RATIO * cost(snug)
+
+
+@pytest.mark.parametrize(
+    ("seed", "method"),
+    [*((seed, "auto") for seed in range(40)), *((seed, "surrogate") for seed in range(10, 16))],
+)
+def test_a_spoiled_problem_with_discrete_variables_breaks_no_promise(seed, method):
+    problem, _, broken = run(seed, method, discrete=True)
+    assert not broken, str(problem)

@@ -11,7 +11,7 @@ import moocore
 from moocore import problems
 
 
-@pytest.mark.parametrize("name", problems.names())
+@pytest.mark.parametrize("name", problems.names() + problems.names(discrete=True))
 def test_every_problem_is_described_and_can_be_sent_to_a_worker(name):
     problem = problems.get(name)
     assert isinstance(problem, moocore.Problem)
@@ -72,3 +72,18 @@ def test_points_of_the_wrong_shape(shape):
 def test_a_front_needs_at_least_one_point():
     with pytest.raises(ValueError, match="n_points must be at least 1"):
         problems.get("BNH").pareto_front(0)
+
+
+@pytest.mark.parametrize("name", problems.names(discrete=True))
+def test_discrete_problems_are_listed_apart_since_not_every_method_takes_them(name):
+    assert name not in problems.names()
+    with pytest.raises(ValueError, match="needs continuous variables"):
+        moocore.minimize(problems.get(name), method="mosqp")
+
+
+def test_published_designs_of_the_discrete_problems():
+    assert problems.get("GearTrain").fun([16, 19, 43, 49]) == pytest.approx(
+        [2.7009e-12, 49], 1e-4, 0
+    )
+    cost, volume = problems.get("PressureVessel").fun([0.8125, 0.4375, 42.098446, 176.636596])
+    assert (cost, volume) == pytest.approx((6059.714, -1296000), rel=1e-6)

@@ -27,7 +27,7 @@ def check_against_complex_steps(problem, X):
         assert_allclose(jac(X) * width / size, expected / size, rtol=0, atol=1e-9)
 
 
-@pytest.mark.parametrize("name", problems.names())
+@pytest.mark.parametrize("name", problems.names() + problems.names(discrete=True))
 def test_jacobians_match_complex_steps(name):
     problem = problems.get(name)
     check_against_complex_steps(problem, sample(problem, 30))
@@ -50,7 +50,7 @@ def test_jacobians_at_other_sizes(name, n_var):
     check_against_complex_steps(problem, sample(problem, 5))
 
 
-@pytest.mark.parametrize("name", problems.names())
+@pytest.mark.parametrize("name", problems.names() + problems.names(discrete=True))
 def test_a_point_alone_gives_its_row_of_a_batch(name):
     problem = problems.get(name)
     X = sample(problem, 4)

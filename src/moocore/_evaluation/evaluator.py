@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,11 +17,13 @@ from .calls import Outcome, Task
 from .differences import EPSILON, Differences
 from .grouped import GroupedDifferences
 from .history import History
-from .memo import Memo
 from .model import Layout, Model
 from .points import Points
 from .scales import Scales
 from .variables import Frame, Variables
+
+if TYPE_CHECKING:
+    from .memo import Memo
 
 Dispatch = Callable[[Task, np.ndarray, float], Outcome]
 
@@ -76,7 +79,11 @@ class Evaluator:
         self.relative_noise = EPSILON
         self._dispatch = np.errstate(**np.geterr())(dispatch)  # the user's, not the solver's
         self.check_size = check_size
-        self.memo = None if variables.grid is None else Memo()
+        self.memo: Memo | None = None
+        if variables.grid is not None:
+            from . import memo  # hashlib is slow to import
+
+            self.memo = memo.Memo()
         self._given: Route | None = None
         self._differences: list[Differences] | None = None
         if variables.spans_decades.any():
@@ -111,7 +118,7 @@ class Evaluator:
         model = self.model
         given = {*model.differentiated, *([0] if model.paired else [])}
         missing = any(s != "cs" and call not in given for call, s in enumerate(model.schemes))
-        return missing and not (self.variables.n_discrete and self.variables.n_continuous == 0)
+        return missing and not self.variables.is_lattice
 
     @property
     def resolution(self) -> float:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
+from hashlib import blake2b
 from itertools import takewhile
 
 import numpy as np
@@ -21,14 +22,14 @@ class Memo:
     def is_new(self, task: Task, X: np.ndarray) -> Mask:
         """The first copy of each point at which the task has not run."""
         new = np.zeros(len(X), bool)
-        new[[*self._new(task, _keys(X)).values()]] = True
+        new[[*self._new(task, digests(X)).values()]] = True
         return new
 
     def answer(
         self, task: Task, X: np.ndarray, run: Callable[[Task, np.ndarray], Outcome]
     ) -> Outcome:
         """As `run` would, which is given only the new points."""
-        known, keys = self._rows[task.name], _keys(X)
+        known, keys = self._rows[task.name], digests(X)
         new = self._new(task, keys)
         self.pending = np.array([*new.values()], np.intp)
         outcome = run(task, X[self.pending])
@@ -47,6 +48,7 @@ class Memo:
         return new
 
 
-def _keys(X: np.ndarray) -> list[bytes]:
-    """Zeros of either sign are alike."""
-    return [x.tobytes() for x in X + 0.0]
+def digests(rows: np.ndarray) -> list[bytes]:
+    """Short keys, however long the rows. Zeros of either sign are alike, and so are all NaNs."""
+    rows = np.where(np.isnan(rows), np.nan, rows + 0.0)
+    return [blake2b(row.tobytes(), digest_size=16).digest() for row in rows]

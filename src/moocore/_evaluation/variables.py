@@ -88,6 +88,11 @@ class Variables:
         return self.n - self.n_discrete
 
     @property
+    def is_lattice(self) -> bool:
+        """Whether there are free variables, and all are discrete."""
+        return 0 < self.n_discrete == self.n
+
+    @property
     def decadal(self) -> Frame:
         lb, ub = self.lb[self.free], self.ub[self.free]
         return Frame(lb, np.log(ub / lb), np.ones(self.n, bool), np.full(self.n, np.nan))

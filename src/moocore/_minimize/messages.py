@@ -104,7 +104,7 @@ def _doubts(run: Run, stationarity: Floats, names: Sequence[str]) -> list[str]:
         return []
     if not run.mostly_converged(stationarity):
         doubts.append("The run finished short of tol.")
-    if doubts and _is_wholly_discrete(run):
+    if doubts and run.evaluator.variables.is_lattice:
         return [_STILL_STEPPING]
     if findings.unproven_ends:
         listed = " and ".join(names[k] for k in findings.unproven_ends)
@@ -140,14 +140,10 @@ def _doubts(run: Run, stationarity: Floats, names: Sequence[str]) -> list[str]:
     return doubts
 
 
-def _is_wholly_discrete(run: Run) -> bool:
-    return 0 < run.evaluator.variables.n_discrete == run.evaluator.variables.n
-
-
 def _count(run: Run, stationarity: Floats) -> str:
     total, examined = len(stationarity), np.count_nonzero(stationarity < np.inf)
     converged = np.count_nonzero(stationarity <= run.tol)
-    if _is_wholly_discrete(run):
+    if run.evaluator.variables.is_lattice:
         if run.findings.enumerated:
             return "Every legal point was evaluated, so the front is exact."
         return f"{converged} of {total} points were shown to be beaten by no step in one variable."

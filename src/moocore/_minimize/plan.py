@@ -26,6 +26,7 @@ from .memory import check_fits
 if TYPE_CHECKING:
     from .._journal.replay import Journal
 
+_MOST_WITH_DISCRETE = 2000  # variables; the neighbours of one point take their square
 _log = logging.getLogger("moocore")
 _log.addHandler(logging.NullHandler())
 
@@ -71,6 +72,11 @@ class Plan:
             raise ValueError(
                 f"method {self.method.name!r} needs continuous variables; with integrality or "
                 "choices, use the default method 'auto'"
+            )
+        if variables.n_discrete and variables.n > _MOST_WITH_DISCRETE:
+            raise ValueError(
+                f"with integrality or choices there may be at most {_MOST_WITH_DISCRETE:,} free "
+                f"variables, not {variables.n:,}; fix some by equal bounds, or use a MILP solver"
             )
         if variables.n > self.method.most_variables:
             raise ValueError(

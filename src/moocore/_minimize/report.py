@@ -124,11 +124,14 @@ def _presentable(run: Run, front: Points | None) -> Points | None:
         front = front[feasible if feasible.any() else evaluator.violation(front.V).argsort()[:1]]
     front = front[np.argsort(front.stationarity, kind="stable")]
     front = front[nondominated_mask(front.F)]
+    if evaluator.variables.is_lattice:  # every difference is real, and no size matters
+        front.stationarity[front.stationarity < np.inf] = 0
+        return front[thin(front.F, run.n_points)]
     # Points that differ only by rounding are duplicates too.
     F = front.F
     spread = np.maximum(np.ptp(F, axis=0), np.maximum(_ROUNDING * np.abs(F).max(axis=0), 1e-290))
-    if run.findings.anchors is None:  # cut short while the sizes were still a sample's
-        restate(front, evaluator.sizes, spread)
+    if run.findings.anchors is None and not evaluator.variables.n_discrete:
+        restate(front, evaluator.sizes, spread)  # cut short while the sizes were a sample's
     cells = np.round((F - F.min(axis=0)) / (_SAME_POINT * spread))
     front = front[nondominated_mask(cells)]
     return front[thin(front.F, run.n_points)]

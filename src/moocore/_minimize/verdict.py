@@ -123,7 +123,7 @@ def _enter_limits(run: Run, front: Points | None) -> None:
 def _diagnose(run: Run, front: Points | None) -> None:
     """Look for the cause, if the front leaves any doubt."""
     findings = run.findings
-    if run.evaluator.variables.n_continuous == 0:
+    if run.evaluator.variables.is_lattice:
         return
     if findings.kinked or findings.beaten or not (front and run.evaluator.feasible(front.V).all()):
         return

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from moocore._kernels.methods.auto.margins import apart, beating
+from moocore._kernels.methods.auto.margins import apart, beating, leads
 
 LINE = np.array([[0.0, 1.0], [0.5, 0.5], [1.0, 0.0]])
 
@@ -32,3 +32,11 @@ def test_wrong_shapes_are_refused():
         beating(np.ones((2, 3)), LINE, 0.1)
     with pytest.raises(ValueError, match="same columns"):
         apart(np.ones((2, 3)), LINE, 0.1, 0.0)
+
+
+def test_a_lead_is_the_rise_at_which_a_point_becomes_dominated():
+    U, known = np.random.default_rng(0).random((2, 30, 3))
+    for shift, dominated in ((-1e-9, False), (1e-9, True)):
+        raised = U + leads(U, known)[:, None] + shift
+        assert ((known <= raised[:, None]).all(axis=2).any(axis=1) == dominated).all()
+    assert leads(np.array([[np.nan, 0, 0]]), known) == -np.inf

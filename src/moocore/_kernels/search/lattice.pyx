@@ -24,6 +24,7 @@ from libc.math cimport INFINITY, fabs
 from ..common.vectors cimport add_scaled, fill, set_scaled
 
 cdef Py_ssize_t MOST_PAIRS = 5_000  # in a step; beyond these, each step tries other ones
+cdef double OFF_EQUALITY = 10  # times the price: an equality has no inside to sway back to
 
 
 cdef struct Walker:
@@ -100,6 +101,7 @@ cdef void set_prices(Walker* walker, double hardness) noexcept nogil:
         worth += (walker.w[k] + 1.0 / walker.m) * walker.prices[k]
     for k in range(walker.m, walker.size):
         walker.prices[k] = hardness * (worth / walker.prices[k] if worth * walker.prices[k] else 1)
+        walker.prices[k] *= OFF_EQUALITY if walker.equal[k] else 1
 
 
 cdef inline bint beats(double penalty, double merit, const Step* best) noexcept nogil:

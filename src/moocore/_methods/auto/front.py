@@ -101,6 +101,10 @@ class Front:
         """Follow sizes that were set elsewhere."""
         self.U = self.scaled(self.points)
 
+    def tidy(self) -> None:
+        """Free the curvature of lost points. Attempts that were made before are void."""
+        self._slots = self._store.keep(self._slots)
+
     def rescale(self) -> float:
         """Measure the objectives by their ranges here. Returns the largest factor of change."""
         run, before = self.run, self.sizes

@@ -6,11 +6,11 @@ import numpy as np
 
 from ..._arrays import Floats, Indices
 from ..._evaluation.calls import Outcome, Shapes, Task
+from ..._evaluation.memo import digests
 from ..._evaluation.model import Model
 from ..._evaluation.serial import Runner
 from ..._evaluation.sparse.packing import PackedTask, padded
 from ..._journal.replay import table_of
-from .ledger import digests
 from .told import Told, with_shapes
 
 

@@ -1,12 +1,12 @@
 """What has been told, so that a repetition can be told from a contradiction."""
 
 import math
-from hashlib import blake2b
 
 import numpy as np
 
 from ..._arrays import Floats
 from ..._evaluation.calls import Shape
+from ..._evaluation.memo import digests
 
 _FAILED = b"failed"
 
@@ -23,12 +23,6 @@ class Ledger:
     def add(self, entries: list[Entry]) -> None:
         self.entries.update(entries)
         self.points.update(point for point, _ in entries)
-
-
-def digests(rows: Floats) -> list[bytes]:
-    """Zeros of either sign are alike, and so are all NaNs."""
-    rows = np.where(np.isnan(rows), np.nan, rows + 0.0)
-    return [blake2b(row.tobytes(), digest_size=16).digest() for row in rows]
 
 
 def entries_of(X: Floats, rows: Floats, shapes: tuple[Shape, ...] | None) -> list[Entry]:

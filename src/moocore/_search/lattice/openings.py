@@ -21,7 +21,7 @@ _SHELL_DECADES = 6  # of the region, down to which a sample closes in on x0 or z
 
 def small_space(run: Run) -> Floats | None:
     """Every admitted point, if they are few, all discrete, and within the budget."""
-    if run.evaluator.variables.n_continuous:
+    if not run.evaluator.variables.is_lattice:
         return None
     Z = Lattice(run).every_point(min(_ENUMERATED, run.evaluator.remaining))
     return Z if Z is not None and len(Z) else None

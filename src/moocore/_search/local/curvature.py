@@ -47,6 +47,12 @@ class Store:
             inherit(self._rows[:start], parents, shares, memory, self._n, self._pairs == 0)
         return np.arange(start, self._used), memory
 
+    def keep(self, slots: Indices) -> Indices:
+        """Free all other slots. Returns the new numbers of these."""
+        self._used = len(slots)
+        self._rows[: self._used] = self._rows[slots]
+        return np.arange(self._used, dtype=np.intp)
+
     def scale(self, factor: float) -> None:
         """Follow the scaled objectives, which have grown by `factor`."""
         if self._sparse:

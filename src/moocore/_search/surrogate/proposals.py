@@ -127,7 +127,7 @@ class Proposer:
         """Several roundings of each point, whose continuous variables then descend again."""
         run, rounded = self._archive.run, self._assess(T.repeat(tuning.ROUNDINGS, axis=0))
         T = self._region.to_unit(rounded.Z)
-        if run.evaluator.variables.n_continuous == 0 or len(T) == 0:
+        if run.evaluator.variables.is_lattice or len(T) == 0:
             return T
         goal = Goal.aimed(gauge.ranges.scaled(rounded.forecast.medians), 1.0, tuning.REACH)
         hope, held = self._outlook.hope, run.evaluator.variables.discrete

@@ -28,6 +28,7 @@ from ...._search.run import Run
 from ...._search.scaling.mixed import calibrate
 from ...._search.volumes import best_points
 from .. import tuning as shared
+from ..choice import choose
 from ..front import sweep_cost
 from ..search.contest import Terms, compete
 from ..search.landings import Landings
@@ -80,8 +81,7 @@ def _mixed(record: Record, globally: bool) -> Points | None:
 
     def turn(move: Move) -> None:
         move()
-        trials.follow_scales()
-        pieces.redraw()
+        pieces.catch_up()
 
     finish = tuning.TO_FINISH * sweep_cost(run)
     turns: dict[str, Move] = {name: partial(turn, move) for name, move in listed.items()}
@@ -94,6 +94,8 @@ def _mixed(record: Record, globally: bool) -> Points | None:
     points = place(pieces) if record.feasible else None
     if trials.front.short or run.evaluator.remaining == 0:
         raise Stop("max_evals")
+    if points and not run.mostly_converged(points.stationarity):  # gradients have misled
+        points = choose(record, points)
     return _unless_cut(record, points)
 
 

@@ -15,25 +15,28 @@ def check_pieces(pieces: Pieces) -> None:
     """From points all along each piece, for as long as new pieces come of it."""
     trials, record, evaluator = pieces.trials, pieces.record, pieces.run.evaluator
     for _ in range(tuning.SWEEPS):
-        front, before = trials.front, record.mark()
-        Z, rows = record.lattice.neighbours(front.points.Z)
-        ends, objectives = record.lattice.neighbours(front.points.Z[front.U.argmin(axis=0)])
-        aims = np.concatenate([record.end_aims()[objectives], front.points.F[rows]])
-        steps = Candidates(np.concatenate([ends, Z]), aims)
-        allowed = min(tuning.OF_SPENT * evaluator.nfev, evaluator.remaining - front.spare)
+        before = record.reached
+        allowed = min(tuning.OF_SPENT * evaluator.nfev, evaluator.remaining - trials.front.spare)
         most = int(allowed // (2 + pieces.run.jacobian_cost))
-        steps = trials.untried(steps.only(pieces.run.rng.permutation(len(aims))), most)
-        if len(steps.Z):
+        if len((steps := trials.untried(_steps_from(record, trials.front.points), most)).Z):
             trials.go_on_from(record.evaluate(steps.Z), steps.aims, most)
         trials.reconsider(int(tuning.RECONSIDERED * most))
-        trials.follow_scales()
-        pieces.redraw()
-        record.update()
-        if record.lead_over(before) < tuning.WORTH_A_SWEEP * record.resolution:
+        pieces.catch_up()
+        gained = record.lead_over(before) > tuning.WORTH_A_SWEEP * record.resolution
+        if not (gained or record.has_new_assignment(before)):
             return
         pieces.fill()
-        pieces.redraw()
-        record.update()
+        pieces.catch_up()
+
+
+def _steps_from(record: Record, front: Points) -> Candidates:
+    """In random order. Those from an end are listed again, with that end's aim."""
+    rng, lattice, ends = record.run.rng, record.lattice, front.F.argmin(axis=0)
+    room = tuning.MOST_STEPS // (len(lattice.grid.columns) * len(lattice.discrete))
+    some = rng.permutation(len(front))[:room]
+    Z, rows = lattice.neighbours(front.Z[np.append(ends, some)])
+    aims = np.concatenate([record.end_aims(), front.F[some]])
+    return Candidates(Z, aims[rows]).only(rng.permutation(len(Z)))
 
 
 def check_cost(record: Record) -> float:
@@ -48,13 +51,12 @@ def checked_points(record: Record, guide: Guide) -> Points:
     chosen = best_points(run, record.points)
     last = record.evaluator.nfev + tuning.CHECK_COST * check_cost(record)
     for _ in range(tuning.CHECKS):
-        rows = np.flatnonzero(chosen.stationarity > 0)
+        rows = np.flatnonzero(np.isinf(chosen.stationarity))
         if len(rows) == 0 or record.evaluator.nfev > last:
             break
         _check(record, chosen[rows])
         record.update()
-        beaten = record.leads(chosen.F) < 0
-        beaten |= nearest(chosen.F / record.sizes, record.points.F / record.sizes)[1] > 0
+        beaten = nearest(chosen.F / record.sizes, record.points.F / record.sizes)[1] > 0
         if beaten.any():
             leaders = _nearest_on_front(record, chosen[beaten])[: tuning.CENTRES]
             guide.around(leaders, leaders.F)
@@ -74,12 +76,9 @@ def _check(record: Record, points: Points) -> None:
     for first in range(0, len(points), size):
         some = points[first : first + size]
         Z = lattice.neighbours(some.Z)[0]
-        Z = Z[lattice.obeys(Z)]
-        if (new := lattice.is_new(Z)).any():
-            record.evaluate(Z[new])
+        record.evaluate(Z[lattice.obeys(Z)])
         some.stationarity[:] = 0
         record.evaluator.history.add_examined(some)
-        record.note()
 
 
 def _nearest_on_front(record: Record, points: Points) -> Points:

@@ -37,7 +37,8 @@ class Guide:
         candidates = Candidates(Z, np.where(record.is_end(aims)[homes, None], aims[homes], F))
         rows = np.flatnonzero(self._trials.is_untried(candidates))
         ahead = nondominated_mask(F[rows]) & (record.leads(F[rows]) > 0) | (not record.feasible)
-        count = np.clip(ahead.sum(), tuning.HOPEFUL, tuning.TURN)
+        trusted = models.doubt <= tuning.DOUBTFUL * self._modeller.least_doubt
+        count = np.clip(trusted * ahead.sum(), tuning.HOPEFUL, tuning.TURN)
         rows = np.append(rows[ahead], rows[~ahead])[:count]
         if len(rows):
             found = record.evaluate(Z[rows])

@@ -4,8 +4,8 @@ A model has three sources. A linear *trend* through the latest points gives ever
 even one that no neighbour has changed. Measured or given slopes at the centre replace those. The
 neighbours then correct the slopes and add curvature, as the kernel `quadratics` derives.
 
-How far a function is quadratic is unknown. So there are a few kinds of model, from one that takes
-it to be so everywhere to one that heeds only the closest points, and most turns go to the kind
+How far a function is quadratic is unknown. So there are a few kinds of model, from one that heeds
+only the closest points to one that takes it to be so everywhere, and most turns go to the kind
 whose predictions have lately been best.
 """
 
@@ -47,6 +47,14 @@ class Models(NamedTuple):
     units: Floats
     doubt: float
 
+    def at(self, centres: Points) -> "Models":
+        """The one model that these hold, around each of other centres."""
+        S, first = (centres.Z - self.centres.Z)[:, self.columns], np.zeros(len(centres), np.intp)
+        slopes = self.slopes + np.einsum("pi,ijk->pjk", S, self.curvature[0])
+        return self._replace(
+            centres=centres, slopes=slopes, curvature=self.curvature[first], reach=self.reach[first]
+        )
+
     def distances(self, homes: Indices, Z: Floats) -> Floats:
         return np.sqrt((((Z - self.centres.Z[homes]) / self.units) ** 2).mean(axis=1))
 
@@ -82,13 +90,23 @@ class Modeller:
         other = rng.random() < tuning.OTHER_KIND
         self._kind = int(rng.integers(len(self._doubts)) if other else self._doubts.argmin())
         coupled, cubic = tuning.KINDS[self._kind]
-        units, rows = self._units(centres), self._relevant_rows()
-        columns = np.sort(rng.permutation(n)[: tuning.MOST_VARIABLES])
+        units, count = self._units(centres), 2 * n + tuning.SPARE_DATA + coupled * n * (n + 1) // 2
         self._follow_trend(centres[:1], units)
-        slopes, freedom = self._known_slopes(centres, rows)
+        if cubic:
+            near = nearest_rows(
+                record.seen.Z / units, centres.Z / units, min(count, tuning.MOST_DATA)
+            )
+            return self._fitted(centres, near, units, cubic)
+        # One fit serves all. Any points will do, and scattered ones fix more of the curvature.
+        count = count if count <= tuning.MOST_SHARED_DATA else tuning.MOST_DATA
+        return self._fitted(
+            centres[:1], rng.permutation(len(record.seen))[None, :count], units, 0.0
+        ).at(centres)
 
-        count = min(2 * n + tuning.SPARE_DATA + coupled * n * (n + 1) // 2, tuning.MOST_DATA)
-        near = nearest_rows(record.seen.Z / units, centres.Z / units, count)
+    def _fitted(self, centres: Points, near: Indices, units: Floats, cubic: float) -> Models:
+        n, rows = len(units), self._relevant_rows()
+        columns = np.sort(self._run.rng.permutation(n)[: tuning.MOST_VARIABLES])
+        slopes, freedom = self._known_slopes(centres, rows)
         D, changes, distances = self._from_centres(centres, near, units)
         radii = np.sqrt((distances**2).sum(axis=1) / np.maximum((distances > 0).sum(axis=1), 1))
         lengths = np.where(radii > 0, radii, 1.0)[:, None] * units

@@ -14,9 +14,10 @@ from ...._arrays import Floats, Indices, Mask
 from ...._evaluation.points import Points
 from ...._kernels.methods.auto.margins import leads
 from ...._search.goals import Goal
-from ...._search.local import FINAL_SHARE, Settings
+from ...._search.local import FINAL_SHARE, FIRST_SHARE, Settings, end_weights
+from ...._search.region import products
 from .. import tuning as shared
-from ..front import Attempts, rough
+from ..front import Attempts
 from ..mesh import Mesh, connect
 from . import tuning
 from .trials import Descents
@@ -40,14 +41,14 @@ class Pieces:
     def __init__(self, trials: Descents):
         self.trials, self.record, self.run = trials, trials.record, trials.run
         self._ideal = np.empty(0)  # after the ends were last pushed
-        self._tried = np.empty((2, 0, self.record.m))  # the ends of edges, in the user's units
+        self._tried = np.empty((0, self.record.m))  # the middles of edges, in the user's units
 
     def polish(self) -> None:
         """The move: descend from the archive's leads, go on with the ends, and halve long edges."""
         self.follow_leads(tuning.DESCENTS)
         if len(front := self.trials.front):
             if not np.array_equal(self._ideal, front.points.F.min(axis=0)):
-                self.push_ends(rough(self.run, max_iter=tuning.TRIAL_STEPS))
+                self.push_ends(self.trials.roughly)
                 self._ideal = front.points.F.min(axis=0)
             self.split(tuning.DESCENTS)
 
@@ -56,13 +57,17 @@ class Pieces:
         record, front = self.record, self.trials.front
         lead = leads(front.scaled(record.points), front.scaled(front.points))
         rows = np.argsort(-lead, kind="stable")[: min(most, (lead > record.spacing).sum())]
-        self.trials.descend(record.points[rows], record.points.F[rows])
+        self.trials.adopt(record.points[rows])
 
     def push_ends(self, settings: Settings) -> None:
-        front = self.trials.front
+        """Also from points that are nearly as far out, in case an end is left in a worse basin."""
+        front, m = self.trials.front, self.record.m
         front.refresh()
-        goal = self.trials.goal(self.record.end_aims(), FINAL_SHARE)
-        self.trials.solve(front.onwards(front.U.argmin(axis=0), goal), settings)
+        weights = np.concatenate([end_weights(m, share) for share in (0.0, FIRST_SHARE)])
+        pairs = products(front.U, weights).argmin(axis=0), np.tile(np.arange(m), 2)
+        rows, ends = np.unique(pairs, axis=1)
+        goal = self.trials.goal(self.record.end_aims()[ends], FINAL_SHARE)
+        self.trials.solve(front.onwards(rows, goal), settings)
 
     def mesh(self) -> Mesh:
         self.trials.front.refresh()
@@ -70,27 +75,24 @@ class Pieces:
 
     def are_gaps(self, mesh: Mesh) -> Mask:
         """The edges that are as they were before they were tried."""
-        if self._tried.shape[1] == 0 or len(mesh.a) == 0:
-            return np.zeros(len(mesh.a), bool)
-        return mesh.is_near(self._tried.mean(axis=0) / self.record.sizes, tuning.SAME_EDGE)
+        return mesh.is_near(self._tried / self.record.sizes, tuning.SAME_EDGE)
 
     def along(self, mesh: Mesh, chosen: Mask) -> Sites:
         """Sites close together inside these edges."""
         parts = np.ceil(tuning.SUBDIVISION * mesh.lengths[chosen] / self.record.spacing)
         inner = np.clip(parts - 1, 0, tuning.MOST_SITES).astype(np.intp)
-        edges, before = (
-            np.flatnonzero(chosen).repeat(inner),
-            np.repeat(np.cumsum(inner) - inner, inner),
-        )
+        edges = np.flatnonzero(chosen).repeat(inner)
+        before = np.repeat(np.cumsum(inner) - inner, inner)
         shares = (np.arange(len(edges)) - before + 1) / (inner.repeat(inner) + 1)
         return Sites(mesh.a[edges], mesh.b[edges], shares)
 
     def within_pieces(self, mesh: Mesh) -> Mask:
         return ~(self.are_gaps(mesh) | self._differ(mesh.a, mesh.b))
 
-    def redraw(self) -> None:
-        """Give the record its outline. A long edge is left out: on a concave piece it would be
-        far ahead of any true point."""
+    def catch_up(self) -> None:
+        """After a move: follow the scales, and give the record its outline. A long edge is left
+        out of that, since on a concave piece it would be far ahead of any true point."""
+        self.trials.follow_scales()
         front, outline = self.trials.front, self.record.outline[:0]
         if len(front) > 1:
             mesh = self.mesh()
@@ -98,6 +100,7 @@ class Pieces:
             V = sites.blend(front.points.V)
             outline = Points.unexamined(front.points.Z[sites.a], V, front.m)
         self.record.outline = outline
+        self.record.update()
 
     def _excess(self, mesh: Mesh) -> Floats:
         """Each edge's length over the most that it should have."""
@@ -120,11 +123,11 @@ class Pieces:
         if len(edges) == 0:
             return False
         sites = Sites(mesh.a[edges], mesh.b[edges], np.full(len(edges), 0.5))
-        ends = np.stack([front.points.F[sites.a], front.points.F[sites.b]])
-        self._tried = np.concatenate([self._tried, ends], axis=1)
-        self.solve(sites, rough(self.run), tuning.TIE_BREAK)
+        middles = sites.blend(front.points.F)
+        self._tried = np.concatenate([self._tried, middles])
+        self.solve(sites, self.trials.roughly, tuning.TIE_BREAK)
         if mesh.path is not None:
-            self._follow_to_cuts(ends)
+            self._follow_to_cuts(middles)
         return True
 
     def solve(self, sites: Sites, settings: Settings, tie_break: float) -> None:
@@ -141,24 +144,20 @@ class Pieces:
             groups.append(front.between(points, np.column_stack(blended[:2]), shares, goal))
         self.trials.solve(Attempts.join(groups), settings)
 
-    def _follow_to_cuts(self, ends: Floats) -> None:
+    def _follow_to_cuts(self, middles: Floats) -> None:
         """A ray through the middle of an edge may meet a piece only where the next dominates it.
         So if an edge has stayed, each side goes as far as it can without passing the other."""
         mesh, front = self.mesh(), self.trials.front
-        if mesh.path is None or len(mesh.a) == 0:
-            return
-        stayed = mesh.is_near(ends.mean(axis=0) / self.record.sizes, tuning.SAME_EDGE)
-        rows, others = (
-            np.append(*pair)
-            for pair in [(mesh.a[stayed], mesh.b[stayed]), (mesh.b[stayed], mesh.a[stayed])]
-        )
+        stayed = mesh.is_near(middles / self.record.sizes, tuning.SAME_EDGE)
+        a, b = mesh.a[stayed], mesh.b[stayed]
+        rows, others = np.append(a, b), np.append(b, a)
         room = front.U[others] - tuning.SHORT_OF * self.record.spacing - front.U[rows]
         going = room.max(axis=1, initial=0) > self.record.spacing
         rows, room = rows[going], room[going]
         if len(rows):
             goal = Goal.aimed_within(front.U[rows] + room, room > 0, shared.REACH_FROM_NEAR)
             goal.w[:] = tuning.TIE_BREAK
-            self.trials.solve(front.onwards(rows, goal), rough(self.run))
+            self.trials.solve(front.onwards(rows, goal), self.trials.roughly)
 
     def _differ(self, a: Indices, b: Indices) -> Mask:
         assignments = self.record.lattice.assignments(self.trials.front.points.Z)

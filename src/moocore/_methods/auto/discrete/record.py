@@ -6,7 +6,9 @@ import numpy as np
 
 from ...._arrays import Floats, Indices, Mask
 from ...._evaluation.evaluator import Stop
+from ...._evaluation.memo import digests
 from ...._evaluation.points import Points
+from ...._evaluation.variables import Frame
 from ...._kernels.methods.auto.margins import leads
 from ...._pointsets.unchecked import crowding
 from ...._search.lattice import Lattice
@@ -52,20 +54,36 @@ class Record(Archive):
         self._noted.append(self.seen[:0] if points is None else points[points.finite])
 
     def update(self) -> None:
+        self.evaluator.check_deadline()  # many turns may pass without an evaluation
         if self._noted:
             self._sort_out()
         self.reached = Points.join([self.points, self.outline]) if self.outline else self.points
+
+    def set_frame(self, frame: Frame, points: Points) -> Points:
+        """As `Run.set_frame`. What was seen need not convert to the last bit."""
+        variables, kept = self.evaluator.variables, (self.seen, self.members)
+        before = [variables.to_user(group.Z) for group in kept]
+        points = self.run.set_frame(frame, points)
+        for group, X in zip(kept, before, strict=True):
+            group.Z = variables.from_user(X)
+        return points
 
     def mark(self) -> Points:
         return super().mark() if self._is_dense_surface else self.reached
 
     def has_passed(self, mark: Points) -> bool:
-        """While every point of a wholly discrete front is returned, any new one shows."""
-        if self.feasible and not self.lattice.mixed and len(self.points) <= self.run.n_points:
-            return not np.array_equal(mark.F, self.points.F)
+        if self.has_new_assignment(mark):
+            return True
         if self._is_dense_surface:
             return super().has_passed(mark)
         return self.lead_over(mark) > min(self.resolution, tuning.RESOLUTION)
+
+    def has_new_assignment(self, mark: Points) -> bool:
+        """On a front so small that every point is returned, and any new one shows."""
+        if not self.feasible or len(self.points) > self.run.n_points:
+            return False
+        now, before = (self.lattice.assignments(points.Z) for points in (self.points, mark))
+        return not set(digests(now)) <= set(digests(before))
 
     @property
     def _is_dense_surface(self) -> bool:
@@ -79,6 +97,7 @@ class Record(Archive):
                 self.evaluator.strike_sentinels(points.V)
             self.seen, self.members = self.seen[self.seen.finite], self.members[self.members.finite]
             super().update()
+        self.points = self.points[np.lexsort(self.points.F.T)]  # a callback reorders the history
         feasible = self.members[self.evaluator.feasible(self.members.V)]
         if len(feasible) > 1:
             F = self.spread.F if len(self.spread) > self.m else feasible.F

@@ -80,6 +80,13 @@ class Descents(Trials):
     def centres(self) -> Points | None:
         return self.front.points or None
 
+    @property
+    def roughly(self) -> Settings:
+        """The first descents have no curvature, and need more steps."""
+        steps = tuning.TRIAL_STEPS if len(self.front) else shared.ROUGH_STEPS
+        tol = max(rough(self.run).tol, tuning.TRIAL_TOL)
+        return rough(self.run, max_iter=steps)._replace(tol=tol, polish=tuning.TRIAL_POLISH * tol)
+
     def is_untried(self, candidates: Candidates) -> Mask:
         """Aims that differ only along their ray are alike. Of untried ones, one for each cell."""
         assignments, U = self.lattice.assignments(candidates.Z), candidates.aims / self.record.sizes
@@ -100,7 +107,7 @@ class Descents(Trials):
         self._mark(points[failed], aims[failed], np.zeros(failed.sum()))
         points, aims, before = points[rows], aims[rows], lags[rows]
         if len(self.front) and len(points):
-            F, settings = points.F.copy(), rough(self.run)._replace(single_step=True)
+            F, settings = points.F.copy(), self.roughly._replace(single_step=True)
             self.front.try_out(self._attempts(points, aims), settings)
             lags, falls = self._lags(points), ((F - points.F) / self.record.sizes).max(axis=1)
             hopes = lags - np.maximum(before - lags, falls).clip(0)
@@ -121,14 +128,19 @@ class Descents(Trials):
             self.descend(points[rows], np.concatenate(aims)[rows])
 
     def descend(self, points: Points, aims: Floats) -> None:
-        """From evaluated points, roughly."""
+        """From evaluated points, roughly. One that loses by no more than that may err goes on."""
         if len(points):
-            steps = tuning.TRIAL_STEPS if len(self.front) else shared.ROUGH_STEPS
-            settings = rough(self.run, max_iter=steps)
-            tol = max(settings.tol, tuning.TRIAL_TOL)
-            settings = settings._replace(tol=tol, polish=tuning.TRIAL_POLISH * tol)
-            self.solve(self._attempts(points, aims), settings)
+            lost = ~self.solve(self._attempts(points, aims), self.roughly)
+            close = lost & self._works(points) & (self._lags(points) < 2 * tuning.TRIAL_TOL)
+            if close.any():
+                self.solve(self._attempts(points[close], aims[close]), rough(self.run))
             self._mark(points, aims, self._lags(points))
+
+    def adopt(self, points: Points) -> None:
+        """Descend from good points, which stay on the front if that leads nowhere."""
+        if len(points):
+            self.front.add(self._attempts(points, points.F))
+            self.descend(points, points.F.copy())
 
     def _attempts(self, points: Points, aims: Floats) -> Attempts:
         """With the curvature of the nearest on the front."""
@@ -168,30 +180,37 @@ class Descents(Trials):
         return kept
 
     def follow_scales(self) -> None:
-        """Give the continuous variables new lengths if the front calls for them."""
-        run, record, front = self.run, self.record, self.front
-        record.update()
-        front.refresh()
-        if not (len(front) and front.affords(tuning.TURN) and mixed.look_is_due(run, front.points)):
-            return
-        points, frame = front.points, mixed.better_frame(run, front.points)
-        if frame is not None:
-            variables, kept = run.evaluator.variables, (record.seen, record.members)
-            before = [variables.to_user(group.Z) for group in kept]
-            points = run.set_frame(frame, points)
-            for group, X in zip(kept, before, strict=True):
-                group.Z = variables.from_user(X)
-            self._marks, self._dropped = Marks.none(record.m), []
-        mixed.settle(run, points)
-        ends = outermost(points)
-        self._level[:] = ~run.objective_jacobians(ends.Z, ends.V).any(axis=(0, 2))
-        if frame is not None or not self._works(points).all():
-            self.front = Front(run, points)
-            run.evaluator.history.add(points.Z, points.V)
-            record.note(points)
-            record.update()
-            self.descend(points, points.F)
-        record.update()
+        """Drop what has proved to be a penalty, and give the continuous variables new lengths if
+        the front calls for them."""
+        self.record.update()
+        self.front.refresh()
+        self.front.tidy()
+        self.run.evaluator.strike_sentinels(self.front.points.V)
+        if not self.front.points.finite.all():
+            self._begin_again(self.front.points)
+        points = self.front.points
+        if points and self.front.affords(tuning.TURN) and mixed.look_is_due(self.run, points):
+            frame = mixed.better_frame(self.run, points)
+            if frame is not None:
+                points = self.record.set_frame(frame, points)
+            mixed.settle(self.run, points)
+            ends = outermost(points[points.finite] or points)
+            self._level[:] = ~self.run.objective_jacobians(ends.Z, ends.V).any(axis=(0, 2))
+            if frame is not None or not self._works(points).all():
+                self._begin_again(points)
+
+    def _begin_again(self, points: Points) -> None:
+        """From these points, without what was learnt in other scales."""
+        self.front, self._marks, self._dropped = (
+            Front(self.run, points),
+            Marks.none(len(self._level)),
+            [],
+        )
+        self.run.evaluator.history.add(points.Z, points.V)
+        self.record.note(points)
+        self.record.update()
+        self.adopt(points[points.finite])
+        self.record.update()
 
     def _works(self, points: Points) -> Mask:
         return self.run.evaluator.feasible(points.V)

@@ -1,0 +1,39 @@
+"""The judge of the benchmark for discrete variables."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+from lattices import front_of
+
+import moocore
+from bench.mixed import _combinatorial as drawn
+from bench.mixed._case import every_point
+from bench.mixed._references import best_volume, enumerated
+from bench.mixed._runs import our_run
+from bench.problems import normalised_hypervolume
+
+
+def test_highs_gives_the_front_of_brute_force():
+    problem = drawn.knapsack(12, seed=0, capacities=2)
+    brute = replace(problem, candidates=lambda: every_point([[0, 1]] * 12, batch=1000))
+    np.testing.assert_array_equal(front_of(enumerated(problem)), front_of(enumerated(brute)))
+
+
+@pytest.mark.parametrize("m", [2, 3])
+def test_the_best_subset_is_that_of_brute_force(m):
+    front = moocore.generate_ndset(10, m, "concave-sphere", seed=1)
+    volumes = [normalised_hypervolume(front[[*rows]], front) for rows in combinations(range(10), 4)]
+    assert best_volume(front, 4) == pytest.approx(max(volumes))
+
+
+def test_illegal_and_repeated_points_are_noticed(monkeypatch):
+    def careless(fun, minimize=moocore.minimize, **arguments):
+        fun(np.full((2, 2), 0.5))
+        return minimize(fun, **arguments)
+
+    problem = drawn.lattice(2, 3, 10, seed=0)
+    assert our_run(problem, 0).faults == []
+    monkeypatch.setattr(moocore, "minimize", careless)
+    assert our_run(problem, 0).faults == ["an illegal point", "a repeated point", "a wrong nfev"]
