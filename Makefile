@@ -16,7 +16,7 @@ unexport PYTHONPATH
 # Compiling modules on first use is far quicker than compiling all that pip installs.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench bench-dear bench-outside clean
+.PHONY: demo test lint bench bench-dear bench-mixed bench-outside clean
 .NOTPARALLEL:
 
 demo: $(VENV)/.with-plot
@@ -50,6 +50,10 @@ bench-dear: $(VENV)/.with-bench $(if $(filter $(PEERS)/bin/python,$(MOOCORE_PEER
 bench-outside: export MOOCORE_PEER_PYTHON := $(MOOCORE_PEER_PYTHON)
 bench-outside: $(VENV)/.with-bench $(if $(filter $(PEERS)/bin/python,$(MOOCORE_PEER_PYTHON)),$(PEERS)/.with-suites)
 	$(BIN)/python -m bench.quality outside turned $(ARGS)
+
+bench-mixed: export MOOCORE_PEER_PYTHON := $(MOOCORE_PEER_PYTHON)
+bench-mixed: $(VENV)/.with-bench $(if $(filter $(PEERS)/bin/python,$(MOOCORE_PEER_PYTHON)),$(PEERS)/.with-daqp)
+	$(BIN)/python -m bench.mixed $(ARGS)
 
 clean:
 	rm -rf $(VENV) $(PEERS) build dist wheelhouse src/*.egg-info
@@ -88,6 +92,11 @@ $(PEERS)/bin/python:
 # Without greenlet, the Gaussian-process sampler takes a slower path.
 $(PEERS)/.with-optuna: $(PEERS)/bin/python
 	$< -m pip --disable-pip-version-check --quiet install "optuna>=5.1" torch greenlet daqp
+	@touch $@
+
+# The workloads import it.
+$(PEERS)/.with-daqp: $(PEERS)/bin/python
+	$< -m pip --disable-pip-version-check --quiet install daqp
 	@touch $@
 
 $(PEERS)/.with-suites: $(PEERS)/bin/python

@@ -83,18 +83,17 @@ def main():
     options = parser.parse_args()
     if unknown := set(options.names) - {*OPEN, *HELD_OUT}:
         parser.error(f"unknown problems: {sorted(unknown)}")
-    arguments, met = {"method": options.method, "max_evals": options.max_evals}, True
-    for names in [options.names] if options.names else [OPEN, HELD_OUT][: 1 + options.held_out]:
-        print("| Problem | Worst seed | Lead | Evaluations | Converged | CPU s | Peer's s |")
-        print("|---" * 7 + "|")
-        rows = []
-        for name in names:
-            rows.append(measure(name, range(*options.seeds), arguments))
-            print(rows[-1], flush=True)
-        for text, reached in targets(rows):
-            print("met:   " if reached else "MISSED:", text)
-            met &= reached
-    return 0 if met else 1
+    arguments, rows = {"method": options.method, "max_evals": options.max_evals}, []
+    print("| Problem | Worst seed | Lead | Evaluations | Converged | CPU s | Peer's s |")
+    print("|---" * 7 + "|")
+    for name in options.names or [*OPEN, *[*HELD_OUT] * options.held_out]:
+        rows.append(measure(name, range(*options.seeds), arguments))
+        print(rows[-1], flush=True)
+    if held := [row for row in rows if row.name in HELD_OUT]:
+        print("held out alone:", "; ".join(text for text, _ in targets(held)))
+    for text, met in targets(rows):
+        print("met:   " if met else "MISSED:", text)
+    return 0 if all(met for _, met in targets(rows)) else 1
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Pareto fronts of continuous multi-objective problems, found with gradients."""
+"""Pareto fronts of multi-objective problems, found with gradients."""
 
 import sys as _sys
 import typing as _typing

@@ -9,7 +9,7 @@ from ._definition import Array, Curve, Definition, columns, matrices
 
 
 class GearTrain(Definition):
-    source = "Deb, Pratap and Moitra (2000), after Sandgren (1990)"
+    source = "Sandgren (1990), with the most teeth as a second objective"
     bounds = ((12, 60),) * 4
     integrality = (True,) * 4
     variable_names = ("driver_1", "driver_2", "follower_1", "follower_2")

@@ -1,5 +1,6 @@
 """What the search has seen: its archive, its models' data, and the scales that follow them."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -87,8 +88,12 @@ class Record(Archive):
 
     @property
     def _is_dense_surface(self) -> bool:
-        """There, further points would go on adding hypervolume that no result can show."""
-        return self.m > 2 and len(self.points) > tuning.DENSE * self.run.n_points
+        """There, further points would go on adding hypervolume, though placing can do without."""
+        return (
+            self.lattice.mixed
+            and self.m > 2
+            and len(self.points) > tuning.DENSE * self.run.n_points
+        )
 
     def _sort_out(self) -> None:
         super().update()
@@ -112,6 +117,10 @@ class Record(Archive):
         travelled = np.abs(X - variables.linear.origin) / variables.linear.scale
         if self.feasible and (travelled > tuning.BOUNDLESS).any():
             raise Stop("unbounded")
+
+    def _keys(self, points: Points) -> Floats:
+        """Without any Jacobians that travel with the values, which may be NaN here."""
+        return super()._keys(replace(points, V=points.V[:, : self.evaluator.layout.size]))
 
     def _latest(self) -> list[Points]:
         latest, self._noted = self._noted, []

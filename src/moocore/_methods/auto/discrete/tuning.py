@@ -8,7 +8,9 @@ PATIENCE, PATIENCE_PER_VARIABLE = 300, 20  # times the root of what a point and 
 RUGGED = 5  # times that, if lines show several basins, or no model of a lattice is exact
 PERSISTENCE = 0.4  # of the time to the last progress; the checks find what a longer wait would
 RESOLUTION = 3e-3  # of the hypervolume: the most that goes for no progress, even on a surface
-DENSE = 3  # times n_points: a surface with more is measured by an even choice of them
+DENSE = (
+    3  # times n_points: a mixed problem's surface with more is measured by an even choice of them
+)
 TURN = 30  # what a move spends at once; it is charged that, or half the variables, at least
 SPAN = 10_000  # gains slower than a few resolutions in so many evaluations set no shares
 FAVOUR = {"guide": 3, "polish": 3, "step": 1.5, "breed": 1, "leap": 0.5, "restart": 0.5, "walk": 3}

@@ -48,10 +48,14 @@ class Archive:
     def _latest(self) -> list[Points]:
         return self.evaluator.history.latest()
 
+    def _keys(self, points: Points) -> Floats:
+        """Equal for copies."""
+        return points.V @ np.log(2 + np.arange(points.V.shape[1]))
+
     def _survivors(self, points: Points) -> Points:
         """The best by violation, rank and spread, once each. Some places go to infeasible points
         that none beats in violation and objectives together, since they show what lies beyond."""
-        keys, size = points.V @ np.log(2 + np.arange(points.V.shape[1])), tuning.POPULATION
+        keys, size = self._keys(points), tuning.POPULATION
         points = points[points.finite][np.unique(keys[points.finite], return_index=True)[1]]
         F, violation = points.F, np.maximum(self.evaluator.violation(points.V), FEASIBLE)
         outside, rank = violation > FEASIBLE, len(F) + violation.argsort().argsort()
