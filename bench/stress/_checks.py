@@ -40,7 +40,7 @@ def _broken_promises(problem, result):
         yield "too many points"
     if result.success and not (len(X) and result.feasible and result.converged.any()):
         yield "success without a converged point"
-    if result.success and {"unbounded", "contradictory"} & problem.faults:
+    if result.success and problem.has_no_solution:
         yield "success on a problem without a solution"
     movable = (problem.lb < problem.ub) & ~problem.discrete
     if problem.method == "surrogate" and result.converged.any() and movable.any():

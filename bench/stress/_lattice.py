@@ -16,6 +16,13 @@ class SpoiledLattice(Spoiled):
         self.visits, self.illegal = Counter(), 0
         super().__init__(seed, method or "auto")
 
+    @property
+    def has_no_solution(self):
+        """Failures that bar the first variable's way leave a last whole step, which is optimal."""
+        barred = "exceptions" if self.normal[0] < 0 else "nan region"
+        ends = "unbounded" in self.faults and {barred, "random failures"} & self.faults
+        return super().has_no_solution and not ends
+
     def _bounds(self):
         """An integer takes 1 to 1,000 steps for each unit of u. Choices include u = 0."""
         rng = self.rng

@@ -76,6 +76,10 @@ class Spoiled:
         self._add_constraints()
         self.arguments = self._arguments()
 
+    @property
+    def has_no_solution(self):
+        return bool({"unbounded", "contradictory"} & self.faults)
+
     def _if(self, fault, value):
         return value * (fault in self.faults)
 

@@ -55,7 +55,10 @@ def test_a_box_a_million_times_too_wide_costs_little(method, jacobians):
 
 @pytest.mark.parametrize(
     ("seed", "method"),
-    [*((seed, "auto") for seed in range(40)), *((seed, "surrogate") for seed in range(10, 16))],
+    [
+        *((seed, "auto") for seed in [*range(40), 1256]),
+        *((seed, "surrogate") for seed in range(10, 16)),
+    ],
 )
 def test_a_spoiled_problem_with_discrete_variables_breaks_no_promise(seed, method):
     problem, _, broken = run(seed, method, discrete=True)

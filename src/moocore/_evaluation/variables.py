@@ -12,6 +12,7 @@ from .grid import Grid
 # Bounds further apart than this many times the start's size stand for "no bound".
 _WIDEST_BOX = 1e9
 _WIDEST_BOX_WITHOUT_START = 1e19
+_WIDEST_GRID = 1e12  # or a single step would be lost in the rounding of z
 _LIKE_SIZE = 128
 # Bounds of one sign and such a ratio span decades. Beyond it, the smaller stands for zero.
 _DECADES = 1e3, 1e30
@@ -69,7 +70,7 @@ class Variables:
             centre, size = starts[:, self.free].mean(0), np.abs(starts[:, self.free]).max(0)
             widest = _WIDEST_BOX
         size = np.maximum(size, 1.0)
-        self.boxed = ub - lb < widest * size
+        self.boxed = (ub - lb < widest * size) & ~(self.discrete & (ub - lb > _WIDEST_GRID * size))
         scale = np.where(self.boxed, ub - lb, size)
         if exact:
             offset = np.zeros(self.n)

@@ -105,6 +105,14 @@ def test_loose_or_missing_bounds(where):
     np.testing.assert_array_equal(result.F, front_of(bowls(every_point(*[range(4)] * 4))))
 
 
+def test_a_linear_constraint_holds_though_the_largest_integer_stands_for_no_bound():
+    fun, X = Watched(bowls), every_point(*[range(4)] * 3)
+    most = LinearConstraint([1, 1, 1], 0, 5)
+    result = solve(fun, bounds=[(0, 2**63 - 1)] * 3, integrality=True, constraints=most)
+    assert fun.X.sum(axis=1).max() == 5
+    np.testing.assert_array_equal(result.F, front_of(bowls(X[X.sum(axis=1) <= 5])))
+
+
 def test_a_given_jacobian_guides_the_moves_and_a_useless_one_does_no_harm():
     profits = np.random.default_rng(2).uniform(1, 9, (2, 400))
     half = LinearConstraint(np.ones(400), 0, 200)

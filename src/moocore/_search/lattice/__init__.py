@@ -81,9 +81,8 @@ class Lattice:
         to = self.assignments(Z)[np.arange(count), which] + steps
         steps *= np.where((to < first) | (to > last), -1, 1) * (rng.random(count) < chance)
         if far:
-            steps *= np.floor(
-                2 * np.clip((last - first) / 2, 1, _LONGEST_LEAP) ** rng.random(count)
-            )
+            halves = np.clip((last - first) / 2, 1, _LONGEST_LEAP)
+            steps *= np.floor(2 * halves ** rng.random(count))
         return self.moved(Z, which, steps)
 
     def neighbours(self, Z: Floats) -> tuple[Floats, Indices]:
@@ -175,8 +174,7 @@ class Lattice:
         own = self.discrete_rows
         if len(own.A) and (outside := ~own.obeys(Z)).any():
             start = Z[outside]
-            offsets = mending_steps(
-                own, start, self.ladders(start, self.discrete, RUNGS), self.run.rng
-            )
+            ladders = self.ladders(start, self.discrete, RUNGS)
+            offsets = mending_steps(own, start, ladders, self.run.rng)
             Z[outside] = self.at(start, self.places(start + offsets))
         return Z

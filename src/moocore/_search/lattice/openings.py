@@ -63,9 +63,8 @@ def first_sample(lattice: Lattice) -> Floats:
     """x0, and then a sample."""
     variables = lattice.run.evaluator.variables
     count = int(np.clip(variables.n + _SPARE, *_SAMPLE))
-    given = lattice.fresh(
-        np.empty((0, variables.n)) if variables.starts is None else variables.starts
-    )
+    given = np.empty((0, variables.n)) if variables.starts is None else variables.starts
+    given = lattice.fresh(given)
     Z = np.concatenate([given, lattice.sample(max(count - len(given), count // 2))])
     return Z[lattice.is_new(Z)]
 
@@ -73,18 +72,11 @@ def first_sample(lattice: Lattice) -> Floats:
 def working_sample(lattice: Lattice) -> Points:
     """Where the model works, or gives more than a penalty, may be a tiny part of the box. So
     retries look in turn at every distance from a likely place, and all over the region."""
-    run, evaluator, starts = (
-        lattice.run,
-        lattice.run.evaluator,
-        lattice.run.evaluator.variables.starts,
-    )
+    run, evaluator = lattice.run, lattice.run.evaluator
     Z, found = first_sample(lattice), list[Points]()
     Z = Z if len(Z) else last_resort(lattice)
-    places = (
-        nearest_to_zero(run)
-        if starts is None
-        else np.concatenate([starts[:1], nearest_to_zero(run)])
-    )
+    starts, places = evaluator.variables.starts, nearest_to_zero(run)
+    places = places if starts is None else np.concatenate([starts[:1], places])
     for retry in range(_RETRIES):
         points = evaluator.points(Z)
         run.end_round()

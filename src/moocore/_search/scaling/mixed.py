@@ -16,7 +16,7 @@ from ..._evaluation.variables import Frame
 from ..run import Run
 from . import limits
 from .anchors import outermost
-from .constraints import tighten_constraints
+from .constraints import LEEWAY, tighten_constraints
 from .framing import frame_for, misfits
 from .noise import noise_at_front
 from .sample import typical_sizes
@@ -46,6 +46,20 @@ def resize(run: Run, widths: Floats) -> None:
     sizes[:m] = np.maximum(widths, scales.noise[:m] / limits.LOUDEST)
     if (sizes != evaluator.sizes).any():
         evaluator.set_scales(Scales(sizes, scales.spread, scales.noise))
+
+
+def tighten_exact(run: Run, best: Points) -> bool:
+    """Lower inequalities' sizes that a far sample has set, if no variable is continuous. Returns
+    whether any was lowered, so that points must be judged again."""
+    evaluator, layout = run.evaluator, run.evaluator.layout
+    local = _EXACT * typical_sizes(best.V[:, : layout.size], layout.m)
+    loose = evaluator.sizes > LEEWAY * local
+    # The best points meet an equality to rounding, which says nothing of its size.
+    loose[: layout.m] = loose[layout.m + layout.p :] = loose[layout.linear.rows] = False
+    if loose.any():
+        sizes, scales = np.where(loose, local, evaluator.sizes), evaluator.scales
+        evaluator.set_scales(Scales(sizes, scales.spread, scales.noise))
+    return bool(loose.any())
 
 
 def look_is_due(run: Run, front: Points) -> bool:

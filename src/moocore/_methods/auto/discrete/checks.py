@@ -17,7 +17,7 @@ def check_pieces(pieces: Pieces) -> None:
     for _ in range(tuning.SWEEPS):
         before = record.reached
         allowed = min(tuning.OF_SPENT * evaluator.nfev, evaluator.remaining - trials.front.spare)
-        most = int(allowed // (2 + pieces.run.jacobian_cost))
+        most = int(max(allowed, 0) // (2 + pieces.run.jacobian_cost))
         if len((steps := trials.untried(_steps_from(record, trials.front.points), most)).Z):
             trials.go_on_from(record.evaluate(steps.Z), steps.aims, most)
         trials.reconsider(int(tuning.RECONSIDERED * most))

@@ -97,6 +97,9 @@ class Record(Archive):
 
     def _sort_out(self) -> None:
         super().update()
+        if not self.lattice.mixed and mixed.tighten_exact(self.run, self.members):
+            self.evaluator.history.add(self.seen.Z, self.seen.V)
+            super().update()
         if self.feasible and mixed.find_penalties(self.run, self.points, self.seen):
             for points in (self.seen, self.members):
                 self.evaluator.strike_sentinels(points.V)
@@ -115,7 +118,8 @@ class Record(Archive):
         variables = self.evaluator.variables
         X = variables.to_user(self.points.Z)[:, variables.free]
         travelled = np.abs(X - variables.linear.origin) / variables.linear.scale
-        if self.feasible and (travelled > tuning.BOUNDLESS).any():
+        unbounded = np.isinf(variables.upper - variables.lower)
+        if self.feasible and (travelled[:, unbounded] > tuning.BOUNDLESS).any():
             raise Stop("unbounded")
 
     def _keys(self, points: Points) -> Floats:

@@ -1,21 +1,19 @@
 """Trying an assignment: one evaluation, or a descent if some variables are continuous."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ...._arrays import Floats, Indices, Mask
+from ...._arrays import Floats, Mask
 from ...._evaluation.points import Points
 from ...._kernels.pointsets.spacing import nearest
 from ...._kernels.search.sqp.population import Role
 from ...._search.goals import Goal
 from ...._search.local import Settings
-from ...._search.region import products
 from ...._search.scaling import mixed
 from ...._search.scaling.anchors import outermost
 from .. import tuning as shared
 from ..front import Attempts, Front, rough
 from . import tuning
+from .marks import Marks
 from .record import Candidates, Record
 
 
@@ -32,9 +30,7 @@ class Trials:
 
     def untried(self, candidates: Candidates, most: int = tuning.TURN) -> Candidates:
         """The first of those that are admitted and new."""
-        candidates = candidates.only(
-            np.flatnonzero(self.is_untried(candidates))[: 2 * max(most, 0)]
-        )
+        candidates = candidates.only(np.flatnonzero(self.is_untried(candidates))[: 2 * most])
         Z, admitted = self.lattice.admit(candidates.Z)
         candidates = Candidates(Z, candidates.aims).only(np.flatnonzero(admitted))
         return candidates.only(np.flatnonzero(self.is_untried(candidates))[:most])
@@ -50,18 +46,6 @@ class Trials:
         """An evaluated point is all that its assignment has to give."""
 
 
-class Marks(NamedTuple):
-    """A row for each trial: its assignment, its aim, and how far off another aim must be."""
-
-    keys: Floats
-    aims: Floats
-    radii: Floats
-
-    @classmethod
-    def none(cls, m: int) -> "Marks":
-        return cls(np.empty(0), np.empty((0, m)), np.empty(0))
-
-
 class Descents(Trials):
     """An assignment is then a piece of front, and is tried once for each stretch of aims.
 
@@ -71,10 +55,8 @@ class Descents(Trials):
     def __init__(self, record: Record):
         super().__init__(record)
         self.front = Front(self.run, record.sample)
-        self._marks, self._level = Marks.none(record.m), np.zeros(record.m, bool)
+        self._marks, self._level = Marks(record), np.zeros(record.m, bool)
         self._dropped: list[tuple[Points, Floats]] = []
-        # Whole numbers, so that no sum depends on its order.
-        self._mix = np.floor(self.run.rng.uniform(0, 1e9, (1, len(record.sample.Z.T) + record.m)))
 
     @property
     def centres(self) -> Points | None:
@@ -88,15 +70,7 @@ class Descents(Trials):
         return rough(self.run, max_iter=steps)._replace(tol=tol, polish=tuning.TRIAL_POLISH * tol)
 
     def is_untried(self, candidates: Candidates) -> Mask:
-        """Aims that differ only along their ray are alike. Of untried ones, one for each cell."""
-        assignments, U = self.lattice.assignments(candidates.Z), candidates.aims / self.record.sizes
-        untried, marks = np.zeros(len(U), bool), self._marks
-        cells = np.column_stack([assignments, np.floor((U - U[:, :1]) / tuning.APART)])
-        untried[np.unique(self._keys(cells), return_index=True)[1]] = True
-        rows, tried = _equal_pairs(self._keys(assignments), marks.keys)
-        apart = np.ptp(U[rows] - marks.aims[tried] / self.record.sizes, axis=1)
-        untried[rows[apart < marks.radii[tried]]] = False
-        return untried
+        return self._marks.are_untried(candidates)
 
     def go_on_from(self, points: Points, aims: Floats, most: int = tuning.DESCENTS) -> None:
         """The best of these evaluated points take a step. Those go on which another such step
@@ -157,9 +131,7 @@ class Descents(Trials):
         return self.run.evaluator.violation(points.V) + behind
 
     def _mark(self, points: Points, aims: Floats, lags: Floats) -> None:
-        radii = tuning.APART + tuning.APART_PER_LAG * np.where(self._works(points), lags, 0).clip(0)
-        new = self._keys(self.lattice.assignments(points.Z)), aims, radii
-        self._marks = Marks._make(map(np.concatenate, zip(self._marks, new, strict=True)))
+        self._marks.add(Candidates(points.Z, aims), np.where(self._works(points), lags, 0.0))
 
     def goal(self, aims: Floats, tie_break: Floats | float) -> Goal:
         """The tie-break draws down an objective that a piece's end leaves off the ray. One
@@ -201,11 +173,7 @@ class Descents(Trials):
 
     def _begin_again(self, points: Points) -> None:
         """From these points, without what was learnt in other scales."""
-        self.front, self._marks, self._dropped = (
-            Front(self.run, points),
-            Marks.none(len(self._level)),
-            [],
-        )
+        self.front, self._marks, self._dropped = Front(self.run, points), Marks(self.record), []
         self.run.evaluator.history.add(points.Z, points.V)
         self.record.note(points)
         self.record.update()
@@ -214,14 +182,3 @@ class Descents(Trials):
 
     def _works(self, points: Points) -> Mask:
         return self.run.evaluator.feasible(points.V)
-
-    def _keys(self, places: Floats) -> Floats:
-        """Equal sums are enough: a false match only puts off a trial."""
-        return products(places, self._mix[:, : places.shape[1]])[:, 0]
-
-
-def _equal_pairs(keys: Floats, others: Floats) -> tuple[Indices, Indices]:
-    order = others.argsort(kind="stable")
-    first, last = (np.searchsorted(others[order], keys, side) for side in ("left", "right"))
-    rows = np.arange(len(keys)).repeat(last - first)
-    return rows, order[np.arange(len(rows)) + (last - np.cumsum(last - first))[rows]]
