@@ -108,7 +108,6 @@ def _faults(given: Sequence[Matrix], rows: Mask, plain: Evaluator, Z: Floats) ->
         allowed = 4 * doubt + _OF_ENTRY * size
         allowed += _OF_GRADIENT * np.fmax(size.max(axis=2), steepest)[..., None]
         excess = np.nan_to_num(abs(J - reference) / allowed) * rows[:, None]
-        excess[..., plain.variables.discrete[block]] = 0
         if (excess > 1).any():
             point, row, free = at = tuple(map(int, np.unravel_index(excess.argmax(), J.shape)))
             origins, found = plain.layout.origins, np.argwhere((excess > 1).any(axis=0))

@@ -14,6 +14,11 @@ FRONT = bowls_front()
 WIDE = {"bounds": [(-99, 99)] * 3}
 
 
+def bent_bowls(X):
+    """The same front, but long differences are not exact."""
+    return bowls(X + [0, 0.1, 0.1] * X**3)
+
+
 def assert_whole_front(result):
     assert result.success and len(result.F) == 100 and set(result.X[:, 0]) == {0, 1, 2, 3}
     assert moocore.igd_plus(normalised(FRONT, FRONT), normalised(result.F, FRONT)) < 2e-4
@@ -34,9 +39,9 @@ def test_pieces_cross_and_are_evenly_covered(jac):
 @pytest.mark.parametrize(
     ("fun", "arguments"),
     [
-        (bowls, {"bounds": [(-1e8, 1e8)] * 3}),
+        (bent_bowls, {"bounds": [(-1e8, 1e8)] * 3}),
         (bowls, {"bounds": None, "x0": [40.3, -20, 5]}),
-        (lambda X: bowls(X / [1, 1e6, 1e-6]), {"bounds": None, "x0": [0, 0, 0]}),
+        (lambda X: bent_bowls(X / [1, 1e6, 1e-6]), {"bounds": None, "x0": [0, 0, 0]}),
         (lambda X: np.where(X[:, 1:2] < -0.5, [1e10, -1], bowls(X)), {}),
         (lambda X: np.where(abs(X - 1.5).max(1)[:, None] > 2, 1e10, bowls(X)), WIDE),
         (lambda X: np.where(abs(X - 1.5).max(1)[:, None] > 2, np.nan, bowls(X)), WIDE),
@@ -61,12 +66,15 @@ def test_an_objective_of_the_discrete_variables_alone_does_not_make_a_point_stat
     assert not (early.converged & (early.F[:, 1] > 1 / early.F[:, 0] + 1e-6)).any()
 
 
-def test_a_piece_is_followed_to_where_the_next_cuts_it_off():
+@pytest.mark.parametrize("seed", range(4))
+def test_a_piece_is_followed_to_where_the_next_cuts_it_off(seed):
     def fun(X):
         on, t = X.T
         return np.column_stack([t * (1 - on / 2) + on / 2, (1 - t) * (1 - 0.9 * on)])
 
-    F = solve(fun, bounds=[(0, 1)] * 2, integrality=[1, 0]).F
+    F = solve(
+        fun, bounds=[(0, 1)] * 2, integrality=[1, 0], seed=seed, options={"global_search": False}
+    ).F
     upper, lower = F[F[:, 1] > 0.3], F[F[:, 1] < 0.3]
     assert 0.485 < upper[-1, 0] < 0.5 and lower[0] == pytest.approx([0.5, 0.1], abs=1e-6)
     assert len(F) == 100 and np.diff(upper[:, 0]).max() < 1.2 * np.diff(upper[:, 0]).mean()

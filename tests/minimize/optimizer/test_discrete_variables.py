@@ -26,12 +26,16 @@ def test_any_order_of_telling_gives_the_same_run(name):
     assert result.nfev == len(fun.X) and not fun.has_repeats
 
 
-def test_a_result_between_pieces_has_the_values_of_its_points():
-    with moocore.Optimizer(seed=0, **RUNS["mixed"]) as asker:
+@pytest.mark.parametrize("name", ["mixed", "whole"])
+def test_a_result_between_pieces_has_the_values_of_its_points(name):
+    def fun(X):  # every point is on the front, and so shows
+        return np.sin(X @ [[1.1], [2.3], [0.7]]) * [1, -1]
+
+    with moocore.Optimizer(seed=0, **RUNS[name] | {"n_points": 400}) as asker:
         while len(X := asker.ask()):
-            asker.tell(X[-1:], bowls(X[-1:]))
+            asker.tell(X[-1:], fun(X[-1:]))
             result = asker.result()
-            np.testing.assert_array_equal(result.F, bowls(result.X))
+            np.testing.assert_allclose(result.F, fun(result.X), atol=1e-12)
 
 
 @pytest.mark.parametrize("name", ["whole", "models"])
