@@ -77,7 +77,8 @@ class Record(Archive):
             return True
         if self._is_dense_surface:
             return super().has_passed(mark)
-        return self.lead_over(mark) > min(self.resolution, tuning.RESOLUTION)
+        least = self.resolution * (tuning.FINER if self.lattice.mixed else 1)
+        return self.lead_over(mark) > min(least, tuning.RESOLUTION)
 
     def has_new_assignment(self, mark: Points) -> bool:
         """On a front so small that every point is returned, and any new one shows."""

@@ -8,6 +8,7 @@ PATIENCE, PATIENCE_PER_VARIABLE = 300, 20  # times the root of what a point and 
 RUGGED = 5  # times that, if lines show several basins, or no model of a lattice is exact
 PERSISTENCE = 0.4  # of the time to the last progress; the checks find what a longer wait would
 RESOLUTION = 3e-3  # of the hypervolume: the most that goes for no progress, even on a surface
+FINER = 0.4  # of the usual resolution, with pieces: each new one may add very little
 DENSE = (
     3  # times n_points: a mixed problem's surface with more is measured by an even choice of them
 )
