@@ -88,6 +88,12 @@ def test_the_search_finds_the_true_front(problem, most):
         assert (problem.values(fun.X)[1] <= 0).all()
 
 
+def test_sixty_integers_that_act_apart_are_modelled_exactly():
+    result = solve(bowls, bounds=[(-10, 10)] * 60, integrality=True, n_points=10)
+    assert result.success and result.nfev < 6000 and (np.ptp(result.X, axis=1) <= 1).all()
+    assert result.F.min(axis=0).tolist() == [0, 0]
+
+
 def test_an_assignment_problem_keeps_to_its_equalities():
     costs = np.random.default_rng(1).integers(1, 100, (2, 36))
     A = np.vstack([np.kron(np.eye(6), np.ones(6)), np.kron(np.ones(6), np.eye(6))])

@@ -123,7 +123,9 @@ def _hold_contest(
     def patience() -> float:
         return max(least, min(tuning.RUGGED * least, shared.OF_BUDGET * budget) * is_rugged())
 
-    last = budget - min(finish, tuning.KEPT_BACK * budget)
+    kept = min(finish, tuning.KEPT_BACK * budget)
+    # A part of the placing is worth having, but a part of the checks would gain nothing.
+    last = budget - kept * (record.lattice.mixed or kept == finish)
     favour = np.array([tuning.FAVOUR[name] for name in listed])
     turn = max(tuning.TURN, evaluator.variables.n / 2)  # a turn's own work grows with them
     terms = Terms(patience, tuning.SPAN, last, finish, turn, turn, favour, tuning.PERSISTENCE)

@@ -98,12 +98,14 @@ class Modeller:
             )
             return self._fitted(centres, near, units, cubic)
         # One fit serves all. Any points will do, and scattered ones fix more of the curvature.
-        count = count if count <= tuning.MOST_SHARED_DATA else tuning.MOST_DATA
-        return self._fitted(
-            centres[:1], rng.permutation(len(record.seen))[None, :count], units, 0.0
-        ).at(centres)
+        joint = count <= tuning.MOST_SHARED_DATA  # or else the variables are taken to act apart
+        count = count if joint else min(3 * n, tuning.MOST_SHARED_DATA)
+        scattered = rng.permutation(len(record.seen))[None, :count]
+        return self._fitted(centres[:1], scattered, units, 0.0, joint).at(centres)
 
-    def _fitted(self, centres: Points, near: Indices, units: Floats, cubic: float) -> Models:
+    def _fitted(
+        self, centres: Points, near: Indices, units: Floats, cubic: float, joint: bool = True
+    ) -> Models:
         n, rows = len(units), self._relevant_rows()
         columns = np.sort(self._run.rng.permutation(n)[: tuning.MOST_VARIABLES])
         slopes, freedom = self._known_slopes(centres, rows)
@@ -113,7 +115,7 @@ class Modeller:
         S, changes = D / lengths[:, None], changes[..., rows]
         errors = cubic * (S**2).sum(axis=2) ** 3 + tuning.EXACT * tuning.FREEDOM
         left = np.ascontiguousarray(changes - np.einsum("pdn,pnk->pdk", D, slopes))
-        g, H = fit(S.take(columns, 2), left, errors, freedom[columns], tuning.OWN_CURVATURE, 1.0)
+        g, H = fit(S.take(columns, 2), left, errors, freedom[columns], tuning.OWN_CURVATURE, joint)
 
         own, doubt = lengths[:, columns, None], max(self._doubts[self._kind], 0.0)
         slopes, H = slopes[:, columns] + g / own, H / own[..., None] / own[:, None]
