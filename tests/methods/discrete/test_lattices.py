@@ -123,13 +123,13 @@ def test_a_given_jacobian_guides_the_moves_and_a_useless_one_does_no_harm():
     profits = np.random.default_rng(2).uniform(1, 9, (2, 400))
     half = LinearConstraint(np.ones(400), 0, 200)
     arguments = {"bounds": [(0, 1)] * 400, "integrality": True, "constraints": half}
-    arguments |= {"max_evals": 600, "n_points": 2, "options": PLAIN}
+    arguments |= {"max_evals": 300, "n_points": 2, "options": PLAIN}
     best = -np.sort(profits)[:, 200:].sum(axis=1)
 
     def shortfall(jac):
         return (1 - solve(lambda X: -X @ profits.T, jac=jac, **arguments).F.min(0) / best).max()
 
-    assert shortfall(lambda X: np.tile(-profits, (len(X), 1, 1))) < 0.8 * shortfall(None)
+    assert shortfall(lambda X: np.tile(-profits, (len(X), 1, 1))) < 0.5 * shortfall(None)
     expected = front_of(bowls(every_point(*[range(4)] * 4)))
     for factor in (0, np.nan, -1):
         arguments = {"bounds": [(-20, 20)] * 4, "integrality": True}

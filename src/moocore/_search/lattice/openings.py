@@ -60,9 +60,10 @@ def last_resort(lattice: Lattice) -> Floats:
 
 
 def first_sample(lattice: Lattice) -> Floats:
-    """x0, and then a sample."""
-    variables = lattice.run.evaluator.variables
-    count = int(np.clip(variables.n + _SPARE, *_SAMPLE))
+    """x0, and then a sample, which need not span the variables if their slopes are given."""
+    variables, model = lattice.run.evaluator.variables, lattice.run.evaluator.model
+    given_slopes = model.paired or 0 in model.differentiated
+    count = int(np.clip(0 if given_slopes else variables.n + _SPARE, *_SAMPLE))
     given = np.empty((0, variables.n)) if variables.starts is None else variables.starts
     given = lattice.fresh(given)
     Z = np.concatenate([given, lattice.sample(max(count - len(given), count // 2))])
