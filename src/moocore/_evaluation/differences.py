@@ -64,9 +64,8 @@ class Differences:
         """Set J[point, route.rows, variable] for all pairs, or for those `wanted`. A discrete
         variable is never moved."""
         if self._variables.n_discrete:
-            wanted = ~self._variables.discrete & (
-                np.ones((len(X), 1), bool) if wanted is None else wanted
-            )
+            wanted = np.ones((len(X), 1), bool) if wanted is None else wanted
+            wanted = wanted & ~self._variables.discrete
         if self.scheme == "cs":
             self._fill_complex(J, X, wanted)
             return

@@ -102,11 +102,8 @@ class Evaluator:
         """Evaluations of `fun` that one Jacobian takes."""
         if self._differences is None:
             given = self.model.paired or 0 in self.model.differentiated
-            return (
-                0
-                if given
-                else self.variables.n_continuous * (1 + (self.model.schemes[0] == "3-point"))
-            )
+            each = 1 + (self.model.schemes[0] == "3-point")
+            return 0 if given else self.variables.n_continuous * each
         for differences in self._differences:
             if differences.task.calls_fun:
                 return self.variables.n_continuous * differences.cost(central)
@@ -155,9 +152,8 @@ class Evaluator:
             slopes = self._linear_slopes * variables.scale
             J[:, layout.linear.rows] = layout.linear.sign[:, None] * slopes
         if variables.n_discrete:
-            J[:, :, variables.discrete] = (
-                np.nan_to_num(J[:, :, variables.discrete], nan=0, posinf=0, neginf=0) * relaxed
-            )
+            given = J[:, :, variables.discrete]
+            J[:, :, variables.discrete] = np.where(np.isfinite(given) & relaxed, given, 0.0)
         if self._differences is None:
             missing = np.ones(layout.size, bool)
             for route in filter(None, (layout.linear, layout.carried, self._given)):

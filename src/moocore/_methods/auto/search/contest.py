@@ -5,7 +5,7 @@ the hypervolume that it has lately added to the archive for each evaluation, and
 evaluations in proportion to that rate plus a floor. The floor keeps every rate up to date, and once
 gains are too small to show in `n_points` points, it makes the shares equal. The next turn goes to
 the move that is owed the most turns. The contest ends when it has gone as long without progress as
-it took to make the last, or, if that is longer, for its patience.
+it took to make the last, or a set share of that, but not before its patience is spent.
 """
 
 from collections.abc import Callable, Sequence
@@ -39,9 +39,8 @@ def compete(archive: Archive, moves: Sequence[Callable[[], None]], terms: Terms)
     mark, spent, idle = archive.mark(), 0.0, 0.0
     while evaluator.nfev < terms.last:
         findings.gaining = idle <= spent / 4
-        shares = terms.favour * (
-            rates + rates.mean() + tuning.FLOOR * archive.resolution / terms.span
-        )
+        floor = tuning.FLOOR * archive.resolution / terms.span
+        shares = terms.favour * (rates + rates.mean() + floor)
         k = int((shares * waited / costs).argmax())
         gain, cost = _turn(archive, moves[k], terms.least_turn)
         rates[k] = max(gain, 0) / cost + tuning.MEMORY * rates[k] * (k not in untried)
@@ -50,10 +49,8 @@ def compete(archive: Archive, moves: Sequence[Callable[[], None]], terms: Terms)
         if archive.has_passed(mark):
             mark, idle = archive.mark(), 0.0
         # The last of a budget is better spent on converging than on a search that is idle.
-        short = evaluator.remaining < terms.finish
-        enough = (
-            terms.finish / 3 if short else max(terms.patience(), terms.persistence * (spent - idle))
-        )
+        wait = max(terms.patience(), terms.persistence * (spent - idle))
+        enough = terms.finish / 3 if evaluator.remaining < terms.finish else wait
         if idle > enough and not untried:
             findings.gaining = False
             return

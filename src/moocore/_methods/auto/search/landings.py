@@ -19,9 +19,8 @@ class Landings:
         self.front, self.archive, self.run = front, archive, front.run
         self._steps = archive.sample.Z[:0]
         self._walks, self._restarts = archive.aims(tuning.MIDDLE_WALKS), archive.aims()
-        self._axes = self.run.rng.permutation(
-            np.flatnonzero(~self.run.evaluator.variables.discrete)
-        )
+        continuous = np.flatnonzero(~self.run.evaluator.variables.discrete)
+        self._axes = self.run.rng.permutation(continuous)
 
     def glance(self) -> int:
         """Scan coarse lines through the front. Returns how many valleys have floors off it."""
