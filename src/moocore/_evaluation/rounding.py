@@ -7,6 +7,7 @@ import numpy as np
 from .._arrays import Floats
 
 _SINGLE_EPSILON = float(np.finfo(np.float32).eps)
+_LAST_BITS = 0xF
 
 
 class Rounding(NamedTuple):
@@ -31,6 +32,12 @@ class Rounding(NamedTuple):
         steps = gaps / least
         stepped &= ((np.abs(steps - np.round(steps)) < 1e-6) & (steps < 1e9)).all(axis=0)
         return cls(relative, np.where(stepped, least / np.sqrt(12), 0.0))
+
+    @classmethod
+    def of_single_precision(cls, V: Floats) -> "Rounding":
+        """For values that may come in steps by right. Those leave a float's last bits unused."""
+        full = (V.astype(np.float32).view(np.uint32) & _LAST_BITS).any(axis=0)
+        return cls(cls.of(V).relative * full, np.zeros(V.shape[1]))
 
     def noise(self, magnitudes: Floats) -> Floats:
         return np.maximum(self.relative * magnitudes, self.absolute)

@@ -29,14 +29,15 @@ _PENALTY, _LEAST_OTHERS = 1e3, 3  # times every other value on the front, of so 
 def calibrate(run: Run, sample: Points) -> None:
     """From admitted points, which say nothing of the size of a linear constraint."""
     evaluator, variables, layout = run.evaluator, run.evaluator.variables, run.evaluator.layout
-    sizes, none = typical_sizes(sample.V[:, : layout.size], layout.m), np.zeros(layout.size)
+    values = np.ascontiguousarray(sample.V[:, : layout.size])
+    sizes = typical_sizes(values, layout.m)
     if variables.is_lattice:
         sizes[layout.m :] *= _EXACT
         inequalities = sizes[layout.m : layout.m + layout.p]
         inequalities[:] = np.minimum(inequalities, 1)  # the sample may have measured a wall
-    run.findings.rounding, run.findings.sampled = Rounding(none, none), sample.F
+    run.findings.rounding, run.findings.sampled = Rounding.of_single_precision(values), sample.F
     run.findings.checked = variables.is_lattice
-    evaluator.set_scales(Scales(sizes, sizes, none))
+    evaluator.set_scales(Scales(sizes, sizes, 0 * sizes))
     _measure(run, sample, sample[(sample.F / sizes[: layout.m]).sum(axis=1).argsort()[:1]])
 
 
