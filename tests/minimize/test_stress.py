@@ -56,7 +56,7 @@ def test_a_box_a_million_times_too_wide_costs_little(method, jacobians):
 @pytest.mark.parametrize(
     ("seed", "method"),
     [
-        *((seed, "auto") for seed in [*range(40), 1256, 1937]),
+        *((seed, "auto") for seed in [*range(40), 1256, 1475, 1937]),
         *((seed, "surrogate") for seed in range(10, 16)),
     ],
 )

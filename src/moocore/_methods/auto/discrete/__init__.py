@@ -86,7 +86,7 @@ def _mixed(record: Record, globally: bool) -> Points | None:
     finish = tuning.TO_FINISH * sweep_cost(run)
     turns: dict[str, Move] = {name: partial(turn, move) for name, move in listed.items()}
     _hold_contest(record, turns, finish, lambda: "walk" in listed)
-    if len(trials.front) and run.evaluator.remaining > finish:
+    if run.evaluator.remaining > finish:
         trials.front.spare = finish
         check_pieces(pieces)
         trials.front.spare, trials.front.short = 0, False

@@ -15,6 +15,8 @@ def check_pieces(pieces: Pieces) -> None:
     """From points all along each piece, for as long as new pieces come of it."""
     trials, record, evaluator = pieces.trials, pieces.record, pieces.run.evaluator
     for _ in range(tuning.SWEEPS):
+        if len(trials.front) == 0:  # as stricter scales may leave it
+            return
         before = record.reached
         allowed = min(tuning.OF_SPENT * evaluator.nfev, evaluator.remaining - trials.front.spare)
         most = int(max(allowed, 0) // (2 + pieces.run.jacobian_cost))
@@ -23,7 +25,7 @@ def check_pieces(pieces: Pieces) -> None:
         trials.reconsider(int(tuning.RECONSIDERED * most))
         pieces.catch_up()
         gained = record.lead_over(before) > tuning.WORTH_A_SWEEP * record.resolution
-        if not (gained or record.has_new_assignment(before)):
+        if not (trials.front and (gained or record.has_new_assignment(before))):
             return
         pieces.fill()
         pieces.catch_up()

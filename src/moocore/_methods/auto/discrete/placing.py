@@ -16,12 +16,17 @@ from .pieces import Pieces, Sites
 from .trials import Descents
 
 
-def place(pieces: Pieces) -> Points:
+def place(pieces: Pieces) -> Points | None:
+    """None if no point is feasible in the final scales."""
     run, trials = pieces.run, pieces.trials
     pieces.follow_leads(run.n_points)
+    if len(trials.front) == 0:
+        return None
     pieces.push_ends(fine(run, 0.0))
     pieces.fill()
     trials.follow_scales()
+    if len(trials.front) == 0:
+        return None
     mesh, front = pieces.mesh(), trials.front
     settings = fine(run, shared.CURVE_SETTLE * pieces.record.spacing)
     rays = draw_rays(run.rng, front.m, tuning.RAYS)
