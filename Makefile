@@ -87,7 +87,7 @@ $(VENV)/.with-%: $(VENV)/.installed
 $(PEERS)/bin/python:
 	$(PYTHON) -m venv $(PEERS)
 	$@ -m pip --disable-pip-version-check --quiet install \
-	    "pymoo>=0.6.2" pygmo "moocore<1" scipy pytest-benchmark || { rm -rf $(PEERS); exit 1; }
+	    "pymoo>=0.6.2" pygmo "fcmaes>=2.1" "moocore<1" scipy pytest-benchmark || { rm -rf $(PEERS); exit 1; }
 
 # Without greenlet, the Gaussian-process sampler takes a slower path.
 $(PEERS)/.with-optuna: $(PEERS)/bin/python

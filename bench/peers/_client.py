@@ -41,17 +41,18 @@ class Peers:
         self.cache = Path(cache or cache_folder())
         self._process = None
 
-    def run(self, peer, name, seed=0, *, per_point=False):
+    def run(self, peer, name, seed=0, *, per_point=False, lean=False):
         """Solve the problem called `name` now, without the cache. Warm-up is not timed.
 
-        With `per_point`, the problem's functions are called on one point at a time.
+        With `per_point`, the problem's functions are called on one point at a time. With `lean`,
+        a peer that needs no scaling on this problem gets none, and is spared the time it takes.
         """
         if peer not in PEERS + RUGGED_PEERS:
             raise ValueError(f"unknown peer {peer!r}; choose from {PEERS + RUGGED_PEERS}")
         problem = problems.problem(name)
         if self._process is None:
             self._process = start_worker("bench.peers._worker")
-        job = json.dumps([peer, name, int(seed), per_point])
+        job = json.dumps([peer, name, int(seed), per_point, lean])
         print(job, file=self._process.stdin, flush=True)
         line = self._process.stdout.readline()
         if not line:

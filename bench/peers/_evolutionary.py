@@ -1,4 +1,4 @@
-"""The evolutionary peers. Each returns its last population, in the unit box."""
+"""The evolutionary peers. Each returns its last population, in the box that it was given."""
 
 from functools import cache
 
@@ -50,7 +50,7 @@ class _ForPygmo:
         return self
 
     def get_bounds(self):
-        return np.zeros(self.scaled.n_var), np.ones(self.scaled.n_var)
+        return self.scaled.box
 
     def get_nobj(self):
         return self.scaled.n_obj

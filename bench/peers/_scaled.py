@@ -22,6 +22,11 @@ class ScaledProblem:
         self.objective_scale = self.constraint_scale = None
         self.nfev = self.njev = 0
 
+    @property
+    def box(self):
+        """The bounds that the peer sees."""
+        return np.zeros(self.n_var), np.ones(self.n_var)
+
     def points(self, U):
         return np.clip(self.lower + U * self.width, self.lower, self.upper)
 
@@ -63,6 +68,20 @@ class ScaledProblem:
         return np.minimum(F / self.objective_scale, HUGE), np.clip(
             C / self.constraint_scale, -HUGE, HUGE
         )
+
+
+class PlainProblem(ScaledProblem):
+    """The problem in its own box and units. Scaling would add a tenth to MODE's time."""
+
+    @property
+    def box(self):
+        return self.lower.copy(), self.upper.copy()
+
+    def points(self, U):
+        return U
+
+    def _values(self, U):
+        return self.observe(U)
 
 
 def _typical_size(values):

@@ -9,7 +9,7 @@ from time import perf_counter, process_time
 
 from .. import problems
 from . import _evolutionary, _sweep
-from ._scaled import ScaledProblem
+from ._scaled import PlainProblem, ScaledProblem
 
 
 def _mode(*arguments, **options):
@@ -26,14 +26,17 @@ _SOLVERS = {
     "mode": _mode,
     "mode-de": partial(_mode, nsga_update=False),
 }
+# Their moves are relative to the box, and their selection does not depend on an objective's units.
+_SCALE_FREE = ("mode", "pygmo")
 
 
-def solve(peer, name, seed, per_point, warmed_up):
+def solve(peer, name, seed, per_point, lean, warmed_up):
     solver, problem = _SOLVERS[peer], problems.problem(name)
     if (peer, problem.n_obj) not in warmed_up:
         solver(ScaledProblem(problem), seed, budget=300)
         warmed_up.add((peer, problem.n_obj))
-    scaled = ScaledProblem(problem, per_point)
+    plain = lean and peer in _SCALE_FREE and not problem.n_constraints
+    scaled = (PlainProblem if plain else ScaledProblem)(problem, per_point)
     start, cpu_start = perf_counter(), process_time()
     U = solver(scaled, seed)
     seconds, cpu_seconds = perf_counter() - start, process_time() - cpu_start

@@ -6,12 +6,14 @@ from ._distances import distance_function, set_distance
 from ._fronts import even_subset, gap_ratio, normalised, normalised_hypervolume, reference_front
 from ._names import problem
 from ._outside import OUTSIDE, outside_extremes
+from ._surfaces import SURFACES, surface_distance, true_surface
 from ._table import OMFFM_TABLE
 
 __all__ = [
     "MOSQP_PROBLEMS",
     "OMFFM_TABLE",
     "OUTSIDE",
+    "SURFACES",
     "Case",
     "cases",
     "distance_function",
@@ -28,6 +30,8 @@ __all__ = [
     "rotated",
     "set_distance",
     "shifted",
+    "surface_distance",
     "tilted",
+    "true_surface",
     "without_jacobians",
 ]

@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 
 OUT = Path(__file__).resolve().parents[2] / "out" / "speed"
-SECTIONS = ("mosqp", "default", "forms", "overhead", "growth", "threads", "imports")
+SECTIONS = ("default", "coverage", "mosqp", "forms", "overhead", "growth", "threads", "imports")
 
 
 def read_arguments():

@@ -1,6 +1,6 @@
 """Our solves beside the peers': times, and the hypervolumes that those times bought."""
 
-from functools import cache
+from functools import cache, partial
 from statistics import geometric_mean
 from typing import NamedTuple
 
@@ -8,15 +8,17 @@ import moocore
 
 from .. import problems
 from ._markdown import marked, milliseconds, table
-from ._timing import timed, warm_up
+from ._timing import clocked, in_turns, warm_up
 
 LEGEND = (
-    "A ratio is the peer's time over ours: above 1 we are faster. Ours is the median of up to five "
-    "runs with one seed, and the peer's is one run, both after a warm-up. Volume is hypervolume as "
-    "a share of that of 100 even points on the true or best known front. A loss is a ratio under 1 "
-    "or a volume above ours, by however little. Every solver returns at most 100 points, and "
-    "NSGA-II (NSGA-III in pymoo beyond three objectives) has 25,000 evaluations."
+    "A ratio is the peer's time over ours: above 1 we are faster. After a warm-up the solvers take "
+    "turns with one seed, and each time is the median of five runs, or of as many as start within "
+    "a second. Volume is hypervolume as a share of that of 100 even points on the true or best "
+    "known front. A loss is a ratio under 1 or a volume above ours, by however little. Every "
+    "solver returns at most 100 points. MODE and NSGA-II (NSGA-III in pymoo beyond three "
+    "objectives) have 25,000 evaluations."
 )
+TITLES = {"mode": "fcmaes's MODE", "pygmo": "pygmo", "pymoo": "pymoo", "slsqp": "SLSQP"}
 
 
 class Lap(NamedTuple):
@@ -44,15 +46,23 @@ def smooth_cases(copy_stride):
     return [case.name for case in cases if case.group != "copies"] + copies[::copy_stride]
 
 
-def our_lap(name, problem, seed, method="auto"):
+def race(peers, which, name, problem, seed, method="auto", per_point=False):
+    """We solve `problem`, and the peers in `which` solve the case called `name`."""
+
+    def peer_run(peer):
+        run = peers.run(peer, name, seed, per_point=per_point, lean=True)
+        return run.seconds, run
+
     warm_up(method)
-    seconds, result = timed(lambda: moocore.minimize(problem, method=method, seed=seed))
-    return Lap(seconds, volume(name, result.F) if result.feasible else 0.0, result.nfev)
+    solve = partial(moocore.minimize, problem, method=method, seed=seed)
+    laps = in_turns({"ours": partial(clocked, solve)} | {p: partial(peer_run, p) for p in which})
+    seconds, result = laps.pop("ours")
+    theirs = {peer: Lap(time, volume(name, run.F), run.nfev) for peer, (time, run) in laps.items()}
+    return Race(name, Lap(seconds, volume_of(name, result), result.nfev), theirs)
 
 
-def peer_laps(peers, which, name, seed, per_point=False):
-    runs = {peer: peers.run(peer, name, seed, per_point=per_point) for peer in which}
-    return {peer: Lap(run.seconds, volume(name, run.F), run.nfev) for peer, run in runs.items()}
+def volume_of(name, result):
+    return volume(name, result.F) if result.feasible else 0.0
 
 
 def volume(name, F):
@@ -96,13 +106,14 @@ def summary(groups, targets=None):
             worst = min(races, key=lambda race: race.ratio(peer))
             slower = sum(race.ratio(peer) < 1 for race in races)
             lower = sum(not race.front_holds(peer) for race in races)
+            none = f"of {len(races)}" + ", target 0" * bool(target)
             lines.append(
                 [
                     label,
                     peer,
                     marked(figure, mean >= (target or 0)),
                     f"{worst.ratio(peer):.1f} ({worst.name})",
-                    *(marked(f"{k} of {len(races)}", k == 0, "loss") for k in (slower, lower)),
+                    *(marked(f"{k} {none}", k == 0, "loss") for k in (slower, lower)),
                 ]
             )
     return table(header, lines)

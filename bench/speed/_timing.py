@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 from hashlib import sha256
+from itertools import product
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -18,14 +19,30 @@ _REPEATS = 5
 _ENOUGH_SECONDS = 1.0
 
 
+def clocked(call):
+    """The seconds that a call takes, and its answer."""
+    start = perf_counter()
+    answer = call()
+    return perf_counter() - start, answer
+
+
+def in_turns(runners):
+    """For each runner by name, its median time and its last answer. A runner returns one such pair.
+
+    Each has five runs, or as many as start within a second of its own. They take turns, so that a
+    slow spell of the machine falls on all of them.
+    """
+    times, answers = {name: [] for name in runners}, {}
+    for _, name in product(range(_REPEATS), runners):
+        if sum(times[name]) < _ENOUGH_SECONDS:
+            seconds, answers[name] = runners[name]()
+            times[name].append(seconds)
+    return {name: (median(times[name]), answers[name]) for name in runners}
+
+
 def timed(call):
-    """The median time of five calls, or as many as start within a second, and the last answer."""
-    times = []
-    while len(times) < _REPEATS and sum(times) < _ENOUGH_SECONDS:
-        start = perf_counter()
-        answer = call()
-        times.append(perf_counter() - start)
-    return median(times), answer
+    """The median time of a call that has no rival, and its last answer."""
+    return in_turns({"alone": lambda: clocked(call)})["alone"]
 
 
 def warm_up(method):

@@ -8,9 +8,9 @@ import numpy as np
 from .. import problems
 from ..peers import Peers
 from ._formulas import FORMULAS
-from ._races import LEGEND, Race, details, our_lap, peer_laps, smooth_cases, summary
+from ._races import LEGEND, details, race, smooth_cases, summary
 
-EVOLUTIONARY = ("pymoo", "pygmo")
+EVOLUTIONARY = ("mode", "pygmo", "pymoo")
 PER_POINT, JACOBIANS, COMPILED = "Per-point functions", "Given Jacobians", "Compiled objectives"
 NOTES = {
     PER_POINT: "Every solver calls the NumPy functions on one point at a time, with no Jacobians.",
@@ -43,17 +43,16 @@ def report(arguments):
     first = slice(1 if arguments.smoke else None)
     with Peers() as peers:
 
-        def race(form, name, problem, which, per_point=False):
-            theirs = peer_laps(peers, which, name, seed, per_point)
-            races[form].append(Race(name, our_lap(name, problem, seed), theirs))
+        def enter(form, name, problem, which, per_point=False):
+            races[form].append(race(peers, which, name, problem, seed, per_point=per_point))
 
         for name in smooth_cases(1)[:: 1 if arguments.all else 9][first]:
             problem = problems.problem(name)
             plain = replace(problems.without_jacobians(problem), vectorized=False)
-            race(PER_POINT, name, plain, EVOLUTIONARY, per_point=True)
-            race(JACOBIANS, name, problem, (*EVOLUTIONARY, "slsqp"))
+            enter(PER_POINT, name, plain, EVOLUTIONARY, per_point=True)
+            enter(JACOBIANS, name, problem, (*EVOLUTIONARY, "slsqp"))
         for name in list(FORMULAS)[first]:
-            race(COMPILED, name, compiled(name), EVOLUTIONARY)
+            enter(COMPILED, name, compiled(name), EVOLUTIONARY)
     paragraphs = [
         "## Other forms of problem",
         f"The default method on {'all' if arguments.all else 'every ninth'} of the smooth cases "

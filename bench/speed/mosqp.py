@@ -2,17 +2,17 @@
 
 from .. import problems
 from ..peers import Peers
-from ._races import LEGEND, Race, details, our_lap, peer_laps, summary
+from ._races import LEGEND, details, race, summary
 
 
 def report(arguments):
     given, differenced, seed = [], [], arguments.seed
     with Peers() as peers:
         for name in problems.MOSQP_PROBLEMS[: 1 if arguments.smoke else None]:
-            problem, theirs = problems.problem(name), peer_laps(peers, ["pymoo"], name, seed)
-            given.append(Race(name, our_lap(name, problem, seed, "mosqp"), theirs))
-            problem = problems.without_jacobians(problem)
-            differenced.append(Race(name, our_lap(name, problem, seed, "mosqp"), theirs))
+            problem = problems.problem(name)
+            given.append(race(peers, ["pymoo"], name, problem, seed, "mosqp"))
+            alone = race(peers, [], name, problems.without_jacobians(problem), seed, "mosqp")
+            differenced.append(alone._replace(peers=given[-1].peers))
     return [
         "## MOSQP against NSGA-II",
         f"Both call the same vectorised NumPy functions. {LEGEND}",

@@ -48,6 +48,18 @@ def test_mode_solves_it_too_and_repeats_itself(tmp_path):
         assert 0.99 < problems.normalised_hypervolume(run.F, front) / best < 1.002
 
 
+@pytest.mark.skipif(not Path(PYTHON).exists(), reason="the peers' environment is not installed")
+@pytest.mark.parametrize("peer", ["mode", "pygmo"])
+def test_a_lean_run_loses_nothing_without_scaling(peer, tmp_path):
+    name = "ZDT2(n_var=8)+shift1+units1"
+    front = problems.reference_front(name)
+    with Peers(tmp_path) as peers:
+        runs = [peers.run(peer, name, lean=lean) for lean in (False, True)]
+    scaled, lean = (problems.normalised_hypervolume(run.F, front) for run in runs)
+    assert runs[1].nfev == 25_000 and runs[0].X.tolist() != runs[1].X.tolist()
+    assert lean == pytest.approx(scaled, rel=2e-3)
+
+
 def test_a_missing_environment_or_an_unknown_peer_is_explained(tmp_path, monkeypatch):
     monkeypatch.setenv("MOOCORE_PEER_PYTHON", str(tmp_path / "absent"))
     with pytest.raises(FileNotFoundError, match="MOOCORE_PEER_PYTHON"):
