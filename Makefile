@@ -33,26 +33,21 @@ lint: $(VENV)/.with-lint
 	$(BIN)/mypy
 	PYTHONPATH=src $(BIN)/lint-imports --no-cache
 
-bench: export MOOCORE_PEER_PYTHON := $(MOOCORE_PEER_PYTHON)
-bench: $(VENV)/.with-bench $(filter $(PEERS)/bin/python,$(MOOCORE_PEER_PYTHON))
-	$(BIN)/python -m bench.speed $(ARGS)
-	$(BIN)/python -m bench.pointsets
-	$(BIN)/python -m bench.workers
-	$(BIN)/python -c 'from bench.methods.ndsd import speed; speed()'
-	$(BIN)/python -m bench.large --all
+# The peers' environment with these additions, unless the caller has named another interpreter.
+peers-with = $(if $(filter $(PEERS)/bin/python,$(MOOCORE_PEER_PYTHON)),$(1:%=$(PEERS)/.with-%))
 
-# Apart from the rest, because it needs torch, and filling its cache takes most of an hour.
-bench-dear: export MOOCORE_PEER_PYTHON := $(MOOCORE_PEER_PYTHON)
-bench-dear: $(VENV)/.with-bench $(if $(filter $(PEERS)/bin/python,$(MOOCORE_PEER_PYTHON)),$(PEERS)/.with-optuna)
+bench bench-dear bench-mixed bench-outside: export MOOCORE_PEER_PYTHON := $(MOOCORE_PEER_PYTHON)
+
+bench: $(VENV)/.with-bench $(call peers-with,suites daqp optuna)
+	PYTHON=$(BIN)/python SPEED="$(ARGS)" bash bench/run $(PARTS)
+
+bench-dear: $(VENV)/.with-bench $(call peers-with,daqp optuna torch)
 	$(BIN)/python -m bench.dear $(ARGS)
 
-# Apart too, because filling its cache takes half an hour.
-bench-outside: export MOOCORE_PEER_PYTHON := $(MOOCORE_PEER_PYTHON)
-bench-outside: $(VENV)/.with-bench $(if $(filter $(PEERS)/bin/python,$(MOOCORE_PEER_PYTHON)),$(PEERS)/.with-suites)
+bench-outside: $(VENV)/.with-bench $(call peers-with,suites)
 	$(BIN)/python -m bench.quality outside turned $(ARGS)
 
-bench-mixed: export MOOCORE_PEER_PYTHON := $(MOOCORE_PEER_PYTHON)
-bench-mixed: $(VENV)/.with-bench $(if $(filter $(PEERS)/bin/python,$(MOOCORE_PEER_PYTHON)),$(PEERS)/.with-daqp)
+bench-mixed: $(VENV)/.with-bench $(call peers-with,daqp)
 	$(BIN)/python -m bench.mixed $(ARGS)
 
 clean:
@@ -87,11 +82,15 @@ $(VENV)/.with-%: $(VENV)/.installed
 $(PEERS)/bin/python:
 	$(PYTHON) -m venv $(PEERS)
 	$@ -m pip --disable-pip-version-check --quiet install \
-	    "pymoo>=0.6.2" pygmo "fcmaes>=2.1" "moocore<1" scipy pytest-benchmark || { rm -rf $(PEERS); exit 1; }
+	    "pymoo>=0.6.2" pygmo "moocore<1" scipy pytest-benchmark || { rm -rf $(PEERS); exit 1; }
 
-# Without greenlet, the Gaussian-process sampler takes a slower path.
 $(PEERS)/.with-optuna: $(PEERS)/bin/python
-	$< -m pip --disable-pip-version-check --quiet install "optuna>=5.1" torch greenlet daqp
+	$< -m pip --disable-pip-version-check --quiet install "optuna>=5.1"
+	@touch $@
+
+# Only to run the Gaussian-process sampler afresh. Without greenlet, it takes a slower path.
+$(PEERS)/.with-torch: $(PEERS)/bin/python
+	$< -m pip --disable-pip-version-check --quiet install torch greenlet
 	@touch $@
 
 # The workloads import it.

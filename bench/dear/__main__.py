@@ -7,10 +7,11 @@ from pathlib import Path
 from statistics import fmean, median
 from tempfile import TemporaryDirectory
 
+from .. import MISSED
 from ..speed._markdown import hardware, table
 from . import GP_PROBLEMS, HELD_OUT, OPEN, _ours, _peers
 from ._peers import BUDGETS, Job
-from ._report import LEGEND, Row, budget_table, target_table
+from ._report import HEADLINE_BUDGET, LEGEND, Row, budget_table, headline_row, target_table
 
 
 def parse(argv):
@@ -152,7 +153,9 @@ def main(argv=None):
         print(f"\n### Own work in a run of {BUDGETS['gp']}\n\n{table(header, cells)}")
     text, met = target_table(rows, timings, bool(options.time_gp))
     print(f"\n### Targets\n\nThe last column decides. Ratios are geometric means.\n\n{text}")
-    return 0 if met else 1
+    if HEADLINE_BUDGET in options.budgets:
+        print(f"\n{headline_row(rows)}")
+    return 0 if met else MISSED
 
 
 if __name__ == "__main__":

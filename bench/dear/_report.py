@@ -5,6 +5,7 @@ from fractions import Fraction
 from statistics import geometric_mean
 from typing import NamedTuple
 
+from .. import headline
 from ..speed._markdown import marked, table
 from ._catalogue import HELD_OUT
 
@@ -13,6 +14,7 @@ NEAR = 0.99  # of the reference
 AGAINST_CHEAP_PEERS, AGAINST_GP = Fraction(9, 10), Fraction(2, 3)
 NEAR_REFERENCE = {100: Fraction(2, 3), 300: Fraction(85, 100)}
 LESS_WORK, GROWTH = 40, 3
+HEADLINE_BUDGET = 100  # the only one at which every peer runs
 
 LEGEND = f"""\
 Median hypervolume over the seeds, in the true front's ranges. Ours is of the points returned, and a
@@ -127,6 +129,21 @@ def _saving(ratios):
 def _growth(ratios):
     mean = geometric_mean(ratios)
     return Figure(f"{mean:.2f} times over {len(ratios)}; most {max(ratios):.2f}", mean <= GROWTH)
+
+
+def headline_row(rows):
+    rows = [row for row in rows if row.budget == HEADLINE_BUDGET]
+    behind = sum(row.ours < max(row.peers.values()) - TIE for row in rows)
+    near = sum(row.ours >= NEAR * row.reference for row in rows)
+    least = min(row.ours / row.reference for row in rows)
+    sampled = sum("gp" in row.peers for row in rows)
+    return headline(
+        f"Dear ({len(rows)})",
+        f"The best of Optuna's TPE, its GP sampler (on {sampled}) and NSGA-II",
+        f"With {HEADLINE_BUDGET} evaluations, equal or ahead on {len(rows) - behind}, and within "
+        f"{1 - NEAR:.0%} of NSGA-II's 25,000 on {near}",
+        f"Behind on {behind}; at worst {least:.0%} of the hypervolume of those 25,000",
+    )
 
 
 def target_table(rows, timings, timed_afresh):

@@ -5,10 +5,11 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
+from .. import MISSED
 from ..speed._markdown import hardware
 from . import HELD_OUT, MODELS
 from ._race import N_POINTS, race
-from ._report import growth_target, left_out, memory_target, race_table, race_targets
+from ._report import growth_target, headline_row, left_out, memory_target, race_table, race_targets
 from ._scaling import BANDED, GROWTH_SIZES, MEMORY_SIZE, run_apart
 
 LEGEND = f"""\
@@ -57,7 +58,7 @@ def measured_targets(options):
         for name, build in options.models.items():
             races.append(race(name, build(), options.max_time))
             print(race_table(races).splitlines()[-1], flush=True)
-        print(f"\n{left_out(races)}\n")
+        print(f"\n{left_out(races)}\n\n{headline_row(races)}\n")
         yield from race_targets(races)
     for family in BANDED if options.growth else ():
         yield growth_target(family, *(run_apart(family, n, options.max_time) for n in GROWTH_SIZES))
@@ -72,7 +73,7 @@ def main(argv=None):
         for target in measured_targets(options):
             print(target, flush=True)
             met &= target.met
-    return 0 if met else 1
+    return 0 if met else MISSED
 
 
 if __name__ == "__main__":

@@ -1,8 +1,10 @@
 """The results in Markdown, and the targets beside them. A ratio is our time over the peer's."""
 
+from collections import Counter
 from statistics import geometric_mean
 from typing import NamedTuple
 
+from .. import headline
 from ..speed._markdown import marked, table
 from ._catalogue import HELD_OUT, MODELS
 
@@ -33,6 +35,30 @@ def race_targets(races):
     if len(held_out) < len(races):
         targets += [t._replace(wanted=f"Held out alone. {t.wanted}") for t in _targets(held_out)]
     return targets
+
+
+def headline_row(races):
+    """Unlike the ratios elsewhere in this report, its figures are the peer's time over ours."""
+
+    def gain(pairs):
+        return 1 / geometric_mean(_ratios(pairs).values())
+
+    by_peer = {}
+    for race in races:
+        by_peer.setdefault(race.peer.solver, []).append((race, race.best_informed))
+    gains = (f"{gain(pairs):.2g} times {peer}'s ({len(pairs)})" for peer, pairs in by_peer.items())
+    result = f"Speed with all derivatives: {', '.join(gains)}"
+    if nonlinear := [(race, race.with_jacobians) for race, _ in by_peer.get("IPOPT", [])]:
+        result += f". With Jacobians only: {gain(nonlinear):.2g} times IPOPT's"
+    slower = Counter(r.peer.solver for r in races if r.best_informed.seconds > r.peer.seconds)
+    losses = ", ".join(f"{peer} on {count}" for peer, count in slower.items()) or "a peer on 0"
+    wrong = sum(not all(map(_is_right, _runs(race))) for race in races)
+    return headline(
+        f"Large and constrained ({len(races)})",
+        f"A warm-started sweep with {', '.join(by_peer)}",
+        result,
+        f"Slower than {losses}; a front unfinished or short on {wrong}",
+    )
 
 
 def left_out(races):

@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from ._report import Timings, details, pair, read_timings, summary, table
+from ._report import Timings, details, headline_row, pair, read_timings, summary, table
 
 ROOT = Path(__file__).resolve().parents[2]
 OUT = ROOT / "out" / "pointsets"
@@ -74,6 +74,7 @@ def main() -> None:
         "# Point-set functions",
         "A ratio is the peer's best time over ours: above 1 we are faster. Peers use one thread.",
         summary(rows),
+        headline_row(rows),
         "## Memory beyond the input, ranking a million points in three objectives",
         memory_table(),
         "## Every case",

@@ -4,6 +4,8 @@ import math
 from statistics import geometric_mean
 from typing import NamedTuple
 
+from .. import headline
+
 CORE = ("ranking", "filtering", "hypervolume")
 
 
@@ -67,6 +69,21 @@ def summary(rows: list[Row]) -> str:
         [*key, len(group), *_spread(group, 1), *_spread(group, 2)] for key, group in groups.items()
     ]
     return table(header, lines)
+
+
+def headline_row(rows: list[Row]) -> str:
+    """On one thread. Where several peers have a function, each case counts its fastest."""
+    ratios = {row.case: row.ratio(1) for row in sorted(rows, key=lambda row: -row.ratio(1))}
+    result = f"{geometric_mean(ratios.values()):.1f} times faster"
+    if core := [ratio for case, ratio in ratios.items() if case.task in CORE]:
+        result += f"; {geometric_mean(core):.1f} times at ranking, filtering and hypervolume"
+    slower = sum(ratio < 1 for ratio in ratios.values())
+    return headline(
+        f"Point sets ({len(ratios)})",
+        "PyPI's `moocore`; for crowding, pygmo or pymoo",
+        result,
+        f"Slower on {slower}; the least ratio is {min(ratios.values()):.2f}",
+    )
 
 
 def details(rows: list[Row]) -> str:

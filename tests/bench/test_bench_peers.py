@@ -10,9 +10,16 @@ from bench import problems
 from bench.peers import Peers
 
 PYTHON = os.environ.get("MOOCORE_PEER_PYTHON", Path(__file__).parents[2] / ".venv-peers/bin/python")
+needs_peers = pytest.mark.skipif(not Path(PYTHON).exists(), reason="the peers are not installed")
 
 
-@pytest.mark.skipif(not Path(PYTHON).exists(), reason="the peers' environment is not installed")
+@pytest.fixture
+def fcmaes():
+    if subprocess.run([PYTHON, "-c", "import fcmaes"], capture_output=True).returncode:
+        pytest.skip("the peers' environment lacks fcmaes")
+
+
+@needs_peers
 def test_peers_solve_a_badly_scaled_constrained_problem(tmp_path, monkeypatch):
     monkeypatch.setenv("MOOCORE_BENCH_CACHE", str(tmp_path))
     name = "SRN+shift1+units1"
@@ -32,10 +39,8 @@ def test_peers_solve_a_badly_scaled_constrained_problem(tmp_path, monkeypatch):
     assert (Peers(tmp_path).front("pygmo", name).X == runs["pygmo"].X).all()
 
 
-@pytest.mark.skipif(not Path(PYTHON).exists(), reason="the peers' environment is not installed")
-def test_mode_solves_it_too_and_repeats_itself(tmp_path):
-    if subprocess.run([PYTHON, "-c", "import fcmaes"], capture_output=True).returncode:
-        pytest.skip("the peers' environment lacks fcmaes")
+@needs_peers
+def test_mode_solves_it_too_and_repeats_itself(fcmaes, tmp_path):
     name = "SRN+shift1+units1"
     front = problems.reference_front(name)
     best = problems.normalised_hypervolume(problems.even_subset(front), front)
@@ -48,9 +53,9 @@ def test_mode_solves_it_too_and_repeats_itself(tmp_path):
         assert 0.99 < problems.normalised_hypervolume(run.F, front) / best < 1.002
 
 
-@pytest.mark.skipif(not Path(PYTHON).exists(), reason="the peers' environment is not installed")
+@needs_peers
 @pytest.mark.parametrize("peer", ["mode", "pygmo"])
-def test_a_lean_run_loses_nothing_without_scaling(peer, tmp_path):
+def test_a_lean_run_loses_nothing_without_scaling(peer, fcmaes, tmp_path):
     name = "ZDT2(n_var=8)+shift1+units1"
     front = problems.reference_front(name)
     with Peers(tmp_path) as peers:

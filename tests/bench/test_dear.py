@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import moocore
-from bench import dear, problems, workloads
+from bench import MISSED, dear, problems, workloads
 from bench.dear import _ours, _peers
 from bench.dear.__main__ import main
 from bench.dear._recorder import Recorder
-from bench.dear._report import Row, budget_table, target_table
+from bench.dear._report import Row, budget_table, headline_row, target_table
 
 
 def sample(case, count, seed=0):
@@ -202,7 +202,13 @@ def test_losses_and_the_source_of_the_sampler_s_time_are_shown():
     assert "stored times" in report
 
 
-def test_a_run_is_made_in_parts_and_a_miss_exits_with_one(cache, capsys):
+def test_the_headline_counts_a_loss_to_any_peer_at_100_evaluations():
+    text = headline_row(rows(50, [0.1]) + rows(100, [0.9, 0.8, 0.6], gp=0.85))
+    assert "equal or ahead on 1, and within 1% of NSGA-II's 25,000 on 2 |" in text
+    assert "Dear (3)" in text and "Behind on 2; at worst 75%" in text
+
+
+def test_a_run_is_made_in_parts_and_a_miss_has_its_own_exit_status(cache, capsys):
     path = cache / "runs.json"
     command = ["four-bar", "--budgets", "20", "--method", "mosqp", "--save", str(path)]
     main([*command, "--seeds", "1"])
@@ -210,7 +216,7 @@ def test_a_run_is_made_in_parts_and_a_miss_exits_with_one(cache, capsys):
     case = dear.case("four-bar")
     result = moocore.minimize(**case.arguments(0), method="mosqp", max_evals=20, seed=0)
     assert [run["score"] for run in saved["runs"]] == [case.score(result.X)]
-    for score, status in (1.0, 0), (0.0, 1):
+    for score, status in (1.0, 0), (0.0, MISSED):
         saved["runs"][0]["score"] = score
         path.write_text(json.dumps(saved))
         assert main([*command, "--seeds", "1", "--load", str(path)]) == status

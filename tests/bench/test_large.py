@@ -10,7 +10,7 @@ from bench.large.__main__ import parse
 from bench.large._judge import Verdict, evaluated, judge
 from bench.large._peers import PEERS
 from bench.large._race import OurRun, PeerRun, Race
-from bench.large._report import growth_target, memory_target, race_table, race_targets
+from bench.large._report import growth_target, headline_row, memory_target, race_table, race_targets
 from bench.large._scaling import SizedRun
 
 BUILDERS = FAMILIES | HELD_OUT_FAMILIES
@@ -109,6 +109,12 @@ def race(solver="IPOPT", exact=0.5, first_order=2.0, status="converged", share=0
 def test_a_target_is_missed_just_beyond_its_limit(races, missed):
     assert sum(not target.met for target in race_targets(races)) == missed
     assert len(race_table(races).splitlines()) == 2 + len(races)
+
+
+def test_the_headline_gives_our_speed_by_peer_and_the_losses():
+    text = headline_row([race(exact=0.125), race(exact=2), race("HiGHS", 4, status="stalled")])
+    assert "2 times IPOPT's (2), 0.25 times HiGHS's (1). With Jacobians only: 0.5 times" in text
+    assert "Slower than IPOPT on 1, HiGHS on 1; a front unfinished or short on 1 |" in text
 
 
 def test_growth_and_memory_count_only_if_the_runs_converge():

@@ -152,5 +152,6 @@ def test_the_report_counts_losses_and_false_stops(monkeypatch):
     text, fair = command.measure("outside", None, arguments)
     assert fair
     assert "(target: 90%) | 1 of 2 (50.0%) |\n" in text
+    assert "on 50%, with the same budget | Behind on 1; by over 3% on 1 |" in text
     assert "while more than 3% behind | 2 of 4 |" in text
     assert [name in text for name in volumes] == [True, False, False]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ... import headline
 from ...peers import RUGGED_PEERS
 from ._cases import Case
 from ._runs import Run
@@ -44,7 +45,7 @@ class Row:
 
 
 def outside(rows):
-    lines = ["## Outside suites", "", *_halves(rows, _targets), ""]
+    lines = ["## Outside suites", "", *_halves(rows, _targets), "", _headline_row(rows), ""]
     lines += _table(
         ["Family", "Problems", "Equal or above", "Over 3% behind", "Median lead", "Evaluations"],
         [_family(label, group) for label, group in _groups(rows, _family_label)],
@@ -69,6 +70,16 @@ def turned(rows):
         ],
     )
     return [*lines, *_faults(rows)]
+
+
+def _headline_row(rows):
+    leads = np.array([row.lead for row in rows])
+    return headline(
+        f"Rugged ({len(rows)})",
+        "The better of pymoo's NSGA-II and MODE",
+        f"Equal or ahead in hypervolume on {np.mean(leads >= 0):.0%}, with the same budget",
+        f"Behind on {np.sum(leads < 0)}; by over {-FAR_BEHIND:.0%} on {np.sum(leads < FAR_BEHIND)}",
+    )
 
 
 def _targets(rows):
