@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._arrays import Floats, Indices
+from .._kernels.common.rows import join_rows
 from .._pointsets.unchecked import nondominated_mask, thin_by_crowding
 from .points import Points
 from .scales import restate
@@ -58,7 +59,7 @@ class History:
         return [self._joined(self._evaluated)] if self._evaluated else []
 
     def _joined(self, batches: list[tuple[Floats, Floats]]) -> Points:
-        Z, V = (np.concatenate(arrays) for arrays in zip(*batches, strict=True))
+        Z, V = join_rows(batches)
         return Points.unexamined(Z, V, self._m)
 
     def _gather(self) -> Points | None:
@@ -87,7 +88,7 @@ class History:
 
     def _best_rows(self, V: Floats) -> Indices:
         violation = self._violation(V)
-        rows = np.flatnonzero(violation <= self._feasible)
+        rows = (violation <= self._feasible).nonzero()[0]
         if len(rows) == 0:
             return np.array([violation.argmin()]) if np.isfinite(violation).any() else rows
         F = V[:, : self._m].take(rows, 0)

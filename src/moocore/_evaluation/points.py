@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import Floats, Indices, Mask
+from .._kernels.common.rows import filled, join_rows, take_rows
 
 
 @dataclass(slots=True)
@@ -24,16 +25,11 @@ class Points:
 
     @classmethod
     def unexamined(cls, Z: Floats, V: Floats, m: int) -> "Points":
-        return cls(Z, V, np.full(len(Z), np.inf), np.zeros((len(Z), m)))
+        return cls(Z, V, filled(np.inf, (len(Z),)), np.zeros((len(Z), m)))
 
     @classmethod
     def join(cls, groups: Sequence["Points"]) -> "Points":
-        return cls(
-            np.concatenate([group.Z for group in groups]),
-            np.concatenate([group.V for group in groups]),
-            np.concatenate([group.stationarity for group in groups]),
-            np.concatenate([group.weights for group in groups]),
-        )
+        return cls(*join_rows([(g.Z, g.V, g.stationarity, g.weights) for g in groups]))
 
     @property
     def F(self) -> Floats:
@@ -48,12 +44,9 @@ class Points:
         return len(self.Z)
 
     def __getitem__(self, rows: Indices | Mask | slice) -> "Points":
-        arrays = self.Z, self.V, self.stationarity, self.weights
         if isinstance(rows, slice):
-            return Points(*[array[rows] for array in arrays])
-        # `take` is several times faster than indexing when rows are short.
-        chosen = rows.nonzero()[0] if rows.dtype == bool else rows
-        return Points(*[array.take(chosen, 0) for array in arrays])
+            return Points(self.Z[rows], self.V[rows], self.stationarity[rows], self.weights[rows])
+        return Points(*take_rows(rows, self.Z, self.V, self.stationarity, self.weights))
 
     def __setitem__(self, rows: Indices | Mask | slice, other: "Points") -> None:
         self.Z[rows], self.V[rows] = other.Z, other.V

@@ -16,10 +16,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Floats, Indices, Mask
+from .._kernels.common.rows import filled, join_rows, take_rows
 from .._kernels.search.sqp.population import Role
 
 _REACH = 0.5  # of a variable's length: far enough to cross a box in a step or two
 _TIE_BREAK = 1e-5  # a weight on every objective, so that none is left higher than it need be
+
+_Entries = Floats | float
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,23 +37,19 @@ class Goal:
 
     @classmethod
     def weighted(cls, w: Floats, reach: Floats | float = _REACH) -> "Goal":
-        goal = cls._blank(w.shape, Role.FREE, reach)
-        goal.w[:] = w
-        return goal
+        return cls._alike(w.shape, Role.FREE, w, 0.0, 0.0, reach)
 
     @classmethod
     def capped(cls, caps: Floats, among: slice = slice(None)) -> "Goal":
         """Lower the sum of the objectives `among`, while none of them exceeds its cap."""
-        goal = cls._blank(caps.shape, Role.FREE, _REACH)
-        goal.roles[:, among], goal.w[:, among], goal.a[:] = Role.CAPPED.value, 1.0, caps
+        goal = cls._alike(caps.shape, Role.FREE, 0.0, caps, 0.0, _REACH)
+        goal.roles[:, among], goal.w[:, among] = Role.CAPPED.value, 1.0
         return goal
 
     @classmethod
     def aimed(cls, a: Floats, r: Floats | float = 1.0, reach: Floats | float = _REACH) -> "Goal":
         """Reach the front along a + t r: the subproblem of Pascoletti and Serafini."""
-        goal = cls._blank(a.shape, Role.AIMED, reach)
-        goal.w[:], goal.a[:], goal.r[:] = _TIE_BREAK, a, r
-        return goal
+        return cls._alike(a.shape, Role.AIMED, _TIE_BREAK, a, r, reach)
 
     @classmethod
     def aimed_within(cls, a: Floats, capped: Mask, reach: Floats | float) -> "Goal":
@@ -60,18 +59,27 @@ class Goal:
         return goal
 
     @classmethod
-    def _blank(cls, shape: tuple[int, ...], role: Role, reach: Floats | float) -> "Goal":
-        roles, reaches = np.empty(shape, np.int8), np.empty(shape[0])
-        roles[:], reaches[:] = role.value, reach
-        return cls(roles, np.zeros(shape), np.zeros(shape), np.zeros(shape), reaches)
+    def _alike(
+        cls,
+        shape: tuple[int, ...],
+        role: Role,
+        w: _Entries,
+        a: _Entries,
+        r: _Entries,
+        reach: _Entries,
+    ) -> "Goal":
+        roles = np.empty(shape, np.int8)
+        roles.fill(int(role))
+        return cls(
+            roles, filled(w, shape), filled(a, shape), filled(r, shape), filled(reach, shape[:1])
+        )
 
     @classmethod
     def join(cls, goals: Sequence["Goal"]) -> "Goal":
-        rows = ((goal.roles, goal.w, goal.a, goal.r, goal.reach) for goal in goals)
-        return cls(*map(np.concatenate, zip(*rows, strict=True)))
+        return cls(*join_rows([(goal.roles, goal.w, goal.a, goal.r, goal.reach) for goal in goals]))
 
     def __getitem__(self, rows: Indices | Mask) -> "Goal":
-        return Goal(self.roles[rows], self.w[rows], self.a[rows], self.r[rows], self.reach[rows])
+        return Goal(*take_rows(rows, self.roles, self.w, self.a, self.r, self.reach))
 
     @property
     def aims(self) -> bool:
