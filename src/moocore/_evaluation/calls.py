@@ -12,6 +12,7 @@ import numpy as np
 from .._arrays import Floats, Indices, Mask
 from .._arrays.sparse import LARGE_MATRIX, is_sparse
 from .._kernels.evaluation.pointwise import call_rows
+from .._kernels.evaluation.vectorised import call_batch
 from .compiled import Compiled
 from .outputs import ABSENT, Output, OutputError, is_bare_failure
 
@@ -127,7 +128,6 @@ class Task:
         self.takes_batches = vectorized and not (self._compiled or skip_errors)
         self.shapes: Shapes | None = None
         self.width = 1
-        self._lone_vector = False
 
     def run(self, X: np.ndarray, deadline: float = math.inf) -> Outcome:
         """Evaluate rows of X in order until done, an exception, or `time.monotonic()` passes."""
@@ -163,7 +163,6 @@ class Task:
 
     def fix_shapes(self, shapes: Shapes) -> None:
         self.width = sum(math.prod(shape) for call in shapes for shape in call)
-        self._lone_vector = len(shapes) == 1 and shapes[0][0] == (self.width,)
         self.shapes = shapes  # last, since other threads take it as a sign that all are set
 
     def first_row(self, x: np.ndarray) -> Floats | None:
@@ -191,11 +190,25 @@ class Task:
             raise OutputError(_changed_shape(output.label, array.shape, shape))
         return array.ravel()
 
+    def split_batch(self, result: Any, call: int) -> tuple[Any, ...] | None:
+        """The parts of a vectorised call's result, or None if every point failed."""
+        return None if is_bare_failure(result) else self.calls[call].split(result)
+
+    def read_batch_part(self, value: Any, call: int, part: int, X: np.ndarray) -> Floats:
+        """As `read_part`, for one array of all the points X, in the shape that it had before."""
+        assert self.shapes is not None
+        output, shape = self._outputs[call][part], (len(X), *self.shapes[call][part])
+        array = output.read_batch(value, X)
+        if not _alike(array.shape[1:], shape[1:]):
+            raise OutputError(_changed_shape(output.label, array.shape, shape))
+        return array.reshape(shape)
+
     def _run_until_error(self, X: np.ndarray, deadline: float) -> Outcome:
         if not (self.vectorized or self._compiled):
             return Outcome(*call_rows(self, X, deadline))
         try:
-            return Outcome(self._run_batch(X), len(X))
+            rows = self._first_batch(X) if self.shapes is None else call_batch(self, X)
+            return Outcome(rows, len(X))
         except BaseException as error:
             return Outcome(np.empty((0, self.width)), len(X), error)
 
@@ -217,31 +230,19 @@ class Task:
                 break
         return self.join(pieces)
 
-    def _run_batch(self, X: np.ndarray) -> Floats:
+    def _first_batch(self, X: np.ndarray) -> Floats:
         arrays = []
-        for call, outputs in zip(self.calls, self._outputs, strict=True):
-            result = call.function(X.copy(), *call.args)
-            if self._is_usual(result, X):
-                return np.array(result, order="C")
-            if is_bare_failure(result):
+        for k, (call, outputs) in enumerate(zip(self.calls, self._outputs, strict=True)):
+            values = self.split_batch(call.function(X.copy(), *call.args), k)
+            if values is None:
                 return np.full((len(X), self.width), np.nan)
-            parts = zip(call.split(result), outputs, strict=True)
-            arrays.append([output.read_batch(part, X) for part, output in parts])
+            arrays.append([out.read_batch(v, X) for v, out in zip(values, outputs, strict=True)])
         shapes = tuple(tuple(part.shape[1:] for part in parts) for parts in arrays)
         self.agree_on_shapes(shapes, (len(X),))
         columns = [part.reshape(len(X), -1) for parts in arrays for part in parts if part.size]
         if len(columns) == 1:
             return columns[0]
         return np.concatenate(columns, axis=1) if columns else np.empty((len(X), 0))
-
-    def _is_usual(self, result: Any, X: np.ndarray) -> bool:
-        """Whether this is the task's only result, and a matrix that needs no conversion."""
-        return (
-            self._lone_vector
-            and type(result) is np.ndarray
-            and result.shape == (len(X), self.width)
-            and result.dtype == X.dtype == np.float64
-        )
 
 
 def _alike(new: Shape, old: Shape) -> bool:

@@ -29,6 +29,7 @@ Dispatch = Callable[[Task, np.ndarray, float], Outcome]
 
 FEASIBLE = 1e-9  # the largest scaled violation of a feasible point
 STEEPEST = 1e3  # stands in for an infinite scaled slope
+_NEVER = math.inf
 _CENTRAL_ABOVE = 1e-10  # noise at which forward differences become too coarse
 
 
@@ -70,7 +71,7 @@ class Evaluator:
     ):
         self.model, self.variables, self.history = model, variables, history
         self.max_evals = math.inf if max_evals is None else max_evals
-        self.deadline = math.inf if max_time is None else time.monotonic() + max_time
+        self.deadline = _NEVER if max_time is None else time.monotonic() + max_time
         self.nfev = self.njev = self.nfail = 0
         self.skipped = ""  # the first exception that was taken for a failed point
         self.error: BaseException | None = None  # what ended a batch
@@ -86,6 +87,8 @@ class Evaluator:
             self.memo = memo.Memo()
         self._given: Route | None = None
         self._differences: list[Differences] | None = None
+        self._costs = self._count_costs(None)
+        self._widest = 0  # the most Jacobians that have been found to fit in memory at once
         if variables.spans_decades.any():
             # Linear constraints are met exactly only while steps are straight.
             variables.step_by_ratios(abs(model.matrix).sum(axis=0)[variables.free] == 0)
@@ -100,14 +103,7 @@ class Evaluator:
 
     def jacobian_cost(self, central: bool) -> int:
         """Evaluations of `fun` that one Jacobian takes."""
-        if self._differences is None:
-            given = self.model.paired or 0 in self.model.differentiated
-            each = 1 + (self.model.schemes[0] == "3-point")
-            return 0 if given else self.variables.n_continuous * each
-        for differences in self._differences:
-            if differences.task.calls_fun:
-                return self.variables.n_continuous * differences.cost(central)
-        return 0
+        return self._costs[central]
 
     @cached_property
     def differenced(self) -> bool:
@@ -129,10 +125,14 @@ class Evaluator:
     def values(self, Z: Floats) -> Floats:
         X = self.variables.to_user(Z)
         outcome = self._attempt(self.model.values, X)
-        V = self._arrange(outcome, X)
-        if self.ready:
+        V = outcome.rows
+        if self.ready or self._learn_layout():
+            V = self._arrange(outcome, X)
             self.history.add(Z[: len(V)], V)
-        self._raise_if_unfinished(outcome, len(X))
+        else:
+            self.nfail += len(outcome.only_fresh(V))
+        if len(V) < len(X) or outcome.error is not None:
+            raise self._unfinished(outcome)
         return V
 
     def jacobians(self, Z: Floats, V: Floats, *, central: bool, relaxed: bool = False) -> Floats:
@@ -141,14 +141,16 @@ class Evaluator:
         `central` chooses the differences that the user has left to us. Discrete variables have zero
         slopes, so no descent moves them. If `relaxed`, they keep the finite ones that were given.
         """
-        layout, variables = self.layout, self.variables
-        self.check_size(layout.size, 0, len(Z) * self._dense_floats)
+        layout, variables, model = self.layout, self.variables, self.model
+        if len(Z) > self._widest:
+            self.check_size(layout.size, 0, len(Z) * self._dense_floats)
+            self._widest = len(Z)
         J = np.zeros((len(Z), layout.size, variables.n))
         if J.size == 0:
             return J
         X = variables.to_user(Z)
-        spoiled = self._place_given(J, X, V)
-        if len(layout.linear.rows):
+        spoiled = (model.paired or model.differentiated) and self._place_given(J, X, V)
+        if layout.linear.count:
             slopes = self._linear_slopes * variables.scale
             J[:, layout.linear.rows] = layout.linear.sign[:, None] * slopes
         if variables.n_discrete:
@@ -159,7 +161,8 @@ class Evaluator:
             for route in filter(None, (layout.linear, layout.carried, self._given)):
                 missing[route.rows] = False
             self._differences = self.plan_differences(np.flatnonzero(missing))
-        if len(Z) * self.jacobian_cost(central) > self.remaining:
+            self._costs = self._count_costs(self._differences)
+        if len(Z) * self._costs[central] > self.max_evals - self.nfev:
             raise Stop("max_evals")
         for differences in self._differences:
             differences.fill(J, X, V, None, self.relative_noise, central)
@@ -222,12 +225,12 @@ class Evaluator:
 
     def _run_counted(self, task: Task, X: np.ndarray) -> Outcome:
         """Run as much of a task as the budget allows, and count it."""
-        counted = task.calls_fun
-        if counted and len(X) > self.remaining:
+        counted, deadline = task.calls_fun, self.deadline
+        if counted and self.nfev + len(X) > self.max_evals:
             X = X[: int(self.remaining)]
-        if len(X) == 0 or (self.nfev and time.monotonic() >= self.deadline):
+        if len(X) == 0 or (deadline != _NEVER and self.nfev and time.monotonic() >= deadline):
             return Outcome(np.empty((0, task.width)), 0)
-        outcome = self._dispatch(task, X, self.deadline)
+        outcome = self._dispatch(task, X, deadline)
         if outcome.skipped and not self.skipped:
             self.skipped = outcome.skipped
             logging.getLogger("moocore").warning("skipping a point that raised %s", self.skipped)
@@ -238,12 +241,12 @@ class Evaluator:
             self.njev += outcome.begun
         return outcome
 
-    def _raise_if_unfinished(self, outcome: Outcome, asked: int) -> None:
+    def _unfinished(self, outcome: Outcome) -> BaseException:
+        """Why a batch was cut short."""
         if outcome.error is not None:
             self.error = outcome.error
-            raise outcome.error
-        if len(outcome.rows) < asked:
-            raise Stop("max_time" if time.monotonic() >= self.deadline else "max_evals")
+            return outcome.error
+        return Stop("max_time" if time.monotonic() >= self.deadline else "max_evals")
 
     def complete(self, task: Task, X: np.ndarray) -> Floats:
         """The task's rows at all of the user's points X, or `Stop`."""
@@ -251,34 +254,34 @@ class Evaluator:
 
     def _whole_outcome(self, task: Task, X: np.ndarray) -> Outcome:
         outcome = self._attempt(task, X)
-        self._raise_if_unfinished(outcome, len(X))
+        if len(outcome.rows) < len(X) or outcome.error is not None:
+            raise self._unfinished(outcome)
         return outcome
 
     def _complete_differences(self, task: Task, X: np.ndarray) -> Floats:
         outcome = self._whole_outcome(task, X)
         rows = outcome.rows
-        if not self.model.paired:
+        if not self.model.paired and count_failures(rows):
             self.nfail += count_failures(outcome.only_fresh(rows))
-        if task.calls_fun and X.dtype.kind == "f":
+        if self.sentinels and task.calls_fun and X.dtype.kind == "f":
             self.strike_sentinels(rows, signed=False)
         return rows
 
-    def _arrange(self, outcome: Outcome, X: Floats) -> Floats:
-        rows = outcome.rows
-        if not self.ready:
-            if self.model.values.shapes is None:
-                self.nfail += len(outcome.only_fresh(rows))
-                return rows
+    def _learn_layout(self) -> bool:
+        """Returns false while every point has failed."""
+        if self.model.values.shapes is not None:
             self.layout = Layout(self.model)
             self.check_size(self.layout.size, 0, 0)
             ones = np.ones(self.layout.size)
             self.set_scales(Scales(ones, ones, 0 * ones))
             self.history.open(self.layout.m, self.violation, FEASIBLE)
             self.ready = True
-        layout = self.layout
-        V = np.empty((len(rows), layout.width))
-        layout.called.place_values(V, np.ascontiguousarray(rows))
-        if len(layout.linear.rows):
+        return self.ready
+
+    def _arrange(self, outcome: Outcome, X: Floats) -> Floats:
+        layout, rows = self.layout, outcome.rows
+        V = layout.called.new_values(rows, layout.width)
+        if layout.linear.count:
             A, X = self.model.matrix, X[: len(V)]
             products = np.ascontiguousarray((A @ X.T).T) if is_sparse(A) else X @ A.T
             layout.linear.place_values(V, products)
@@ -286,8 +289,20 @@ class Evaluator:
             V[:, layout.size :] = rows[:, layout.payload]
         if mark_failures(V, layout.size):
             self.nfail += int(np.isnan(outcome.only_fresh(V)[:, 0]).sum())
-        self.strike_sentinels(V)
+        if self.sentinels:
+            self.strike_sentinels(V)
         return V
+
+    def _count_costs(self, plan: list[Differences] | None) -> dict[bool, int]:
+        """`jacobian_cost` for each kind of difference; a guess, until there is a plan."""
+        model, n = self.model, self.variables.n_continuous
+        if plan is None:
+            given = model.paired or 0 in model.differentiated
+            return dict.fromkeys(
+                (False, True), 0 if given else n * (1 + (model.schemes[0] == "3-point"))
+            )
+        of_fun = next((differences for differences in plan if differences.task.calls_fun), None)
+        return {central: n * of_fun.cost(central) if of_fun else 0 for central in (False, True)}
 
     @cached_property
     def _dense_floats(self) -> int:

@@ -18,12 +18,14 @@ cdef class Box:
 
 cdef class Route:
     cdef readonly object rows, columns, sign, shift
-    cdef Py_ssize_t count, last_row, last_column
+    cdef readonly Py_ssize_t count
+    cdef Py_ssize_t last_row, last_column
     cdef const Py_ssize_t* row
     cdef const Py_ssize_t* column
     cdef const double* signs
     cdef const double* shifts
     cdef int check(self, Py_ssize_t values, Py_ssize_t sources) except -1
+    cpdef place_values(self, V, source)
 
 
 cdef inline bint is_failure(double value) noexcept nogil:

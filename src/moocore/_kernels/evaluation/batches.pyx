@@ -83,7 +83,14 @@ cdef class Route:
             raise ValueError("the route does not fit these arrays")
         return 0
 
-    def place_values(self, V, source):
+    def new_values(self, cnp.ndarray source not None, Py_ssize_t width):
+        """Rows of this width, in which only the route's own values are set."""
+        cdef double* data
+        V = new_table(len(source), width, &data)
+        self.place_values(V, cnp.PyArray_GETCONTIGUOUS(source))
+        return V
+
+    cpdef place_values(self, V, source):
         cdef Matrix values = matrix(V), given = matrix(source)
         cdef Py_ssize_t p, k
         if given.rows != values.rows:
