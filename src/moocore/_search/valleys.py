@@ -11,7 +11,8 @@ import numpy as np
 from .._arrays import Floats, Indices, Mask
 from .._evaluation.evaluator import Evaluator
 from .._evaluation.points import Points
-from .._kernels.search.valleys import Brackets, Chords, find_valleys, merits
+from .._kernels.common.rows import join_rows, take_rows
+from .._kernels.search.scans import Scan, first_of_best, merits
 from .run import Run
 
 _PENALTY = 100.0  # merit per unit of scaled violation
@@ -34,8 +35,8 @@ class Valleys:
     counts: Indices
 
     def only(self, rows: Indices | Mask) -> "Valleys":
-        chosen = self.floors[rows], self.lines[rows], self.owners[rows], self.gains[rows]
-        return Valleys(*chosen, self.counts)
+        lines, owners, gains = take_rows(rows, self.lines, self.owners, self.gains)
+        return Valleys(self.floors[rows], lines, owners, gains, self.counts)
 
 
 class Merit:
@@ -92,72 +93,46 @@ def search_valleys(
     more steps are allowed. They go to the lowest valley of each line. A smooth floor takes few of
     them, and a cusp, where the local solver fails, takes all.
     """
-    size = max(_BATCH_FLOATS // (samples * run.evaluator.variables.n), 1)
-    parts = []
+    evaluator, variables, origins = run.evaluator, run.evaluator.variables, merit.origins
+    owners, box = (
+        np.ascontiguousarray(owners, np.intp),
+        (variables.sample_lower, variables.sample_upper),
+    )
+    size, parts = max(_BATCH_FLOATS // (samples * variables.n), 1), []
     for start in range(0, max(len(owners), 1), size):
         rows = slice(start, start + size)
-        floors, lines, gains, counts = _search(
-            run, merit, owners[rows], directions[rows], samples, refined, steps, deep, forward
+        scan = Scan(origins.Z, owners[rows], _as_rows(directions[rows], variables.n), *box, forward)
+        Z, whose = scan.samples(run.rng.random((len(owners[rows]), samples)))
+        V = evaluator.values(Z) if len(Z) else origins.V[:0]
+        counts = scan.find_valleys(
+            V, merit(V, whose), origins.V, merit.resolution, refined, deep > 0
         )
-        parts.append((floors, lines + start, gains, counts))
-    groups, *arrays = zip(*parts, strict=True)
-    lines, gains, counts = map(np.concatenate, arrays)
-    return Valleys(Points.join(groups), lines, owners[lines], gains, counts)
+        _refine(evaluator, merit, scan, steps, deep)
+        Z, V, lines, gains = scan.floors()
+        parts.append((Z, V, lines + start, gains, counts))
+    Z, V, lines, gains, counts = join_rows(parts)
+    return Valleys(Points.unexamined(Z, V, evaluator.layout.m), lines, owners[lines], gains, counts)
 
 
-def _search(
-    run: Run,
-    merit: Merit,
-    owners: Indices,
-    directions: Indices | Floats,
-    samples: int,
-    refined: int,
-    steps: int,
-    deep: int,
-    forward: bool,
-) -> tuple[Points, Indices, Floats, Indices]:
-    evaluator, variables = run.evaluator, run.evaluator.variables
-    Z = merit.origins.Z[owners]
-    if directions.ndim == 1:
-        D = (directions[:, None] == np.arange(variables.n)).astype(np.float64)
-    else:
-        D = np.ascontiguousarray(directions, dtype=np.float64)
-    box = np.minimum(variables.sample_lower, Z), np.maximum(variables.sample_upper, Z)
-    if forward:
-        box = np.where(D > 0, Z, box[0]), np.where(D < 0, Z, box[1])
-    chords = Chords(Z, D, *box)
-    T, home = chords.plan_samples(run.rng.random((len(Z), samples)))
-    sampled = (home[:, None] >= 0) & (home[:, None] != np.arange(samples))
-    lines = sampled.ravel().nonzero()[0] // samples
-    if len(lines) == 0:
-        return merit.origins[:0], lines, np.empty(0), np.zeros(len(Z), np.intp)
-    V = evaluator.values(chords.points(lines, T[sampled]))
-    M, row_of = np.zeros(T.shape), np.zeros(T.shape, np.intp)
-    M[sampled], row_of[sampled] = merit(V, owners[lines]), np.arange(len(lines))
+def _as_rows(directions: Indices | Floats, n: int) -> Floats:
+    rows = directions[:, None] == np.arange(n) if directions.ndim == 1 else directions
+    return np.ascontiguousarray(rows, np.float64)
 
-    counts, lines, bottoms = find_valleys(T, M, home, merit.resolution[owners], refined, deep > 0)
-    t, depth, V = T[lines, bottoms], M[lines, bottoms], V[row_of[lines, bottoms]]
-    V[t == 0] = merit.origins.V[owners[lines[t == 0]]]
-    brackets = Brackets(T, M, lines, bottoms)
+
+def _refine(evaluator: Evaluator, merit: Merit, scan: Scan, steps: int, deep: int) -> None:
     for step in range(steps + deep):
         if step >= steps:
-            brackets.keep_lowest()
-        rows, probes = brackets.propose()
-        if len(rows) == 0:
+            scan.keep_lowest()
+        Z, owners = scan.probes()
+        if len(Z) == 0:
             break
-        values = evaluator.values(chords.points(lines[rows], probes))
-        found = merit(values, owners[lines[rows]])
-        lower = brackets.narrow(rows, probes, found)
-        rows = rows[lower]
-        t[rows], depth[rows], V[rows] = probes[lower], found[lower], values[lower]
-    floors = Points.unexamined(chords.points(lines, t), V, evaluator.layout.m)
-    return floors, lines, -depth, counts
+        V = evaluator.values(Z)
+        scan.narrow(V, merit(V, owners))
 
 
 def best_of_each(groups: Indices, gains: Floats) -> Indices:
     """The row with the largest gain in each group, in the order of the groups."""
-    order = np.lexsort((-gains, groups))
-    return order[np.diff(groups[order], prepend=-1) != 0]
+    return first_of_best(np.ascontiguousarray(groups, np.intp), np.ascontiguousarray(gains))
 
 
 def combine_moves(run: Run, merit: Merit, valleys: Valleys) -> tuple[Points, Indices, Floats]:
@@ -172,12 +147,12 @@ def combine_moves(run: Run, merit: Merit, valleys: Valleys) -> tuple[Points, Ind
     moves = moves.only(best_of_each(moves.lines, moves.gains))
     best = moves.only(best_of_each(moves.owners, moves.gains))
     points, owners, gains = best.floors, best.owners, best.gains
-    several = np.flatnonzero(np.bincount(moves.owners)[owners] > 1)
+    several = (np.bincount(moves.owners)[owners] > 1).nonzero()[0]
     if len(several):
         Z = origins.Z.copy()
         np.add.at(Z, moves.owners, moves.floors.Z - origins.Z[moves.owners])
         box = evaluator.variables.lower, evaluator.variables.upper
-        combined = evaluator.points(np.clip(Z[owners[several]], *box))
+        combined = evaluator.points(Z[owners[several]].clip(*box))
         combined_gains = -merit(combined.V, owners[several])
         better = combined_gains > gains[several]
         points[several[better]], gains[several[better]] = combined[better], combined_gains[better]
