@@ -2,13 +2,16 @@
 
 from libc.math cimport fabs
 
+cdef enum:
+    LONG_DOT = 64  # from this length, `dot` keeps eight sums in place of four
+
 
 cdef inline double dot(const double* x, const double* y, Py_ssize_t n) noexcept nogil:
     # Several sums in a fixed order let the compiler vectorise without changing the result.
     cdef double a = 0, b = 0, c = 0, d = 0
     cdef double[8] sums
     cdef Py_ssize_t k, i = 0
-    if n >= 64:
+    if n >= LONG_DOT:
         fill(sums, 0, 8)
         while i + 8 <= n:
             for k in range(8):

@@ -9,6 +9,7 @@ over the pairs of a limited-memory Hessian need no factor at all.
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy, memmove
 
+from .triangles cimport solve_lower, solve_upper
 from ...common.vectors cimport add_scaled, dot, fill, set_scaled, take, take_doubles
 
 cdef double LEAST_PIVOT = 1e-14  # relative; rounding can make a factor's pivot vanish
@@ -73,7 +74,8 @@ cdef void factorise(Metric* B, const signed char* side) noexcept nogil:
 cdef void append_variable(Metric* B, Py_ssize_t variable) noexcept nogil:
     """Free a variable, in the last place."""
     if B.kind == DENSE:
-        extend_cholesky(B, variable)
+        B.order[B.free] = variable
+        extend_cholesky(B, B.free + 1)
         return
     B.order[B.free] = variable
     set_column(B, B.free, variable)
@@ -108,7 +110,8 @@ cdef void solve_free(const Metric* B, const double* v, double* out) noexcept nog
     """out = inverse(B on the free variables) v. Both are packed."""
     cdef Py_ssize_t j
     if B.kind == DENSE:
-        solve_cholesky(B, v, out)
+        solve_lower(B.factor, B.size, B.free, v, out)
+        solve_upper(B.factor, B.size, B.free, out)
         return
     for j in range(B.free):
         out[j] = B.diagonal[j] * v[j]
@@ -129,25 +132,36 @@ cdef void refactorise_dense(Metric* B, const signed char* side) noexcept nogil:
     B.free = kept
     for i in range(B.size):
         if B.work[i] != 0:
-            extend_cholesky(B, i)
+            B.order[kept] = i
+            kept += 1
+    extend_cholesky(B, kept)
 
 
-cdef inline void extend_cholesky(Metric* B, Py_ssize_t variable) noexcept nogil:
-    cdef Py_ssize_t j, n = B.n, size = B.size, last = B.free
-    cdef double* row = B.factor + last * size
-    cdef const double* source = B.matrix + variable * n
-    cdef double entry
-    B.order[last] = variable
-    B.free += 1
-    if variable == n:
-        fill(row, 0, last)
-        row[last] = 1 / sqrt(B.tail)
-        return
-    for j in range(last):
-        entry = source[B.order[j]] if B.order[j] < n else 0.0
-        row[j] = (entry - dot(row, B.factor + j * size, j)) * B.factor[j * size + j]
-    entry = source[variable] - dot(row, row, last)
-    row[last] = 1 / sqrt(max(fabs(entry), LEAST_PIVOT * source[variable]))
+cdef void extend_cholesky(Metric* B, Py_ssize_t free) noexcept nogil:
+    """Add the rows from B.free up to `free`, for the variables in those places of B.order.
+
+    They are filled a column at a time, because the entries of a column do not wait for each other.
+    """
+    cdef Py_ssize_t i, j, variable, n = B.n, size = B.size, kept = B.free
+    cdef const Py_ssize_t* order = B.order
+    cdef double* L = B.factor
+    cdef double* pivot_row
+    cdef double entry, inverse
+    for j in range(free):
+        variable, pivot_row = order[j], L + j * size
+        if j >= kept and variable == n:
+            fill(pivot_row, 0, j)
+            pivot_row[j] = 1 / sqrt(B.tail)
+        elif j >= kept:
+            entry = B.matrix[variable * n + variable]
+            entry = max(fabs(entry - dot(pivot_row, pivot_row, j)), LEAST_PIVOT * entry)
+            pivot_row[j] = 1 / sqrt(entry)
+        inverse = pivot_row[j]
+        for i in range(max(j + 1, kept), free):
+            if order[i] < n:
+                entry = B.matrix[order[i] * n + variable] if variable < n else 0.0
+                L[i * size + j] = (entry - dot(L + i * size, pivot_row, j)) * inverse
+    B.free = free
 
 
 cdef void shrink_cholesky(Metric* B, Py_ssize_t place) noexcept nogil:
@@ -169,15 +183,6 @@ cdef void shrink_cholesky(Metric* B, Py_ssize_t place) noexcept nogil:
         for i in range(j + 1, B.free):
             entry = L[i * size + j]
             L[i * size + j], spike[i] = c * entry + s * spike[i], c * spike[i] - s * entry
-
-
-cdef inline void solve_cholesky(const Metric* B, const double* v, double* y) noexcept nogil:
-    cdef Py_ssize_t j, size = B.size
-    for j in range(B.free):
-        y[j] = (v[j] - dot(B.factor + j * size, y, j)) * B.factor[j * size + j]
-    for j in range(B.free - 1, -1, -1):
-        y[j] *= B.factor[j * size + j]
-        add_scaled(y, -y[j], B.factor + j * size, j)
 
 
 cdef inline void set_column(Metric* B, Py_ssize_t place, Py_ssize_t variable) noexcept nogil:
