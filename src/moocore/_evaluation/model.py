@@ -229,4 +229,4 @@ def _read_signs(maximize: Any, m: int) -> list[float]:
             f"maximize has {flags.size} entries but fun returns {m} objectives; "
             "give one bool, or one per objective"
         )
-    return [-1.0 if flag else 1.0 for flag in np.broadcast_to(flags, m)]
+    return [-1.0 if flag else 1.0 for flag in (flags.tolist() if flags.ndim else [flags] * m)]

@@ -21,7 +21,8 @@ class Rounding(NamedTuple):
         none = np.zeros(V.shape[1])
         if len(V) <= 4:
             return cls(none, none)
-        gaps = np.diff(np.sort(V, axis=0), axis=0)
+        ordered = np.sort(V, axis=0)
+        gaps = ordered[1:] - ordered[:-1]
         single = (V.astype(np.float32) == V).all(axis=0) & gaps.any(axis=0)
         relative = single * (0.5 * _SINGLE_EPSILON)
         if gaps.all():

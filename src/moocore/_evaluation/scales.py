@@ -46,4 +46,4 @@ def restate(points: Points, before: Floats, after: Floats) -> None:
     if least < 1:
         kept = np.maximum(1 - points.weights @ (before - after), points.weights @ after)
         # An exact zero may be a gradient that rounding hid.
-        points.stationarity = np.maximum(points.stationarity, EPSILON) / np.clip(kept, least, 1.0)
+        points.stationarity = np.maximum(points.stationarity, EPSILON) / kept.clip(least, 1.0)

@@ -10,6 +10,7 @@ from .._evaluation.points import Points
 from .._evaluation.scales import restate
 from .._evaluation.variables import Variables
 from .._kernels.evaluation.batches import violations
+from .._kernels.pointsets.extents import in_units, ranges
 from .._pointsets.fronts import thin
 from .._pointsets.unchecked import nondominated_mask
 from .._problem import Problem
@@ -122,17 +123,18 @@ def _presentable(run: Run, front: Points | None) -> Points | None:
             return None
         feasible = _surely_feasible(run, front)
         front = front[feasible if feasible.any() else evaluator.violation(front.V).argsort()[:1]]
-    front = front[np.argsort(front.stationarity, kind="stable")]
+    front = front[front.stationarity.argsort(kind="stable")]
     front = front[nondominated_mask(front.F)]
     if evaluator.variables.is_lattice:  # every difference is real, and no size matters
         front.stationarity[front.stationarity < np.inf] = 0
         return front[thin(front.F, run.n_points)]
     # Points that differ only by rounding are duplicates too.
     F = front.F
-    spread = np.maximum(np.ptp(F, axis=0), np.maximum(_ROUNDING * np.abs(F).max(axis=0), 1e-290))
+    low, high = ranges(F)
+    spread = np.maximum(high - low, np.maximum(_ROUNDING * np.maximum(high, -low), 1e-290))
     if run.findings.anchors is None and not evaluator.variables.n_discrete:
         restate(front, evaluator.sizes, spread)  # cut short while the sizes were a sample's
-    cells = np.round((F - F.min(axis=0)) / (_SAME_POINT * spread))
+    cells = np.rint(in_units(F, low, _SAME_POINT * spread))
     front = front[nondominated_mask(cells)]
     return front[thin(front.F, run.n_points)]
 

@@ -136,6 +136,6 @@ def _diagnose(run: Run, front: Points | None) -> None:
 
 
 def _efficient(run: Run, points: Points) -> Points:
-    order = np.argsort(points.stationarity, kind="stable")
+    order = points.stationarity.argsort(kind="stable")
     order = order[run.evaluator.feasible(points.V)[order]]
     return points[order[nondominated_mask(points.F.take(order, 0))]]

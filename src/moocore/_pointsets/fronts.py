@@ -3,16 +3,18 @@
 import numpy as np
 
 from .._arrays import Floats, Indices
+from .._kernels.pointsets.extents import in_units, ranges
 from .._kernels.pointsets.spacing import farthest_first
 from .unchecked import thin_by_crowding
 
 
 def normalised(F: Floats, by: Floats | None = None) -> Floats:
     """F in units that put the rows of `by`, or its own, between 0 and 1."""
-    by = F if by is None else by
-    low = by.min(axis=0)
-    width = by.max(axis=0) - low
-    return (F - low) / np.where(width > 0, width, 1.0)
+    F = np.ascontiguousarray(F, np.float64)
+    low, high = ranges(F if by is None else np.ascontiguousarray(by, np.float64))
+    width = high - low
+    width[width == 0] = 1.0
+    return in_units(F, low, width)
 
 
 def thin(F: Floats, keep: int) -> Indices:
@@ -25,5 +27,8 @@ def thin(F: Floats, keep: int) -> Indices:
     if F.shape[1] <= 2:
         return thin_by_crowding(F, keep)
     U = normalised(F)
-    ends = np.unique(np.argmin(U + 1e-3 * U.sum(axis=1, keepdims=True), axis=0))[:keep]
-    return np.sort(np.concatenate([ends, farthest_first(U, U[ends], keep - len(ends), 0.0)[0]]))
+    best = (U + 1e-3 * U.sum(axis=1, keepdims=True)).argmin(axis=0)
+    ends = np.array(sorted({*best.tolist()})[:keep], np.intp)
+    rows = np.concatenate([ends, farthest_first(U, U.take(ends, 0), keep - len(ends), 0.0)[0]])
+    rows.sort()
+    return rows

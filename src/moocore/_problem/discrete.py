@@ -27,6 +27,8 @@ def read_grid(
     integrality: Any, choices: Any, lb: Floats, ub: Floats, names: Sequence[str] | None
 ) -> Grid | None:
     """None if every variable is continuous. Draws `lb` and `ub` in to legal values, in place."""
+    if integrality is None and choices is None:
+        return None
     integers = _read_integrality(integrality, len(lb), names)
     catalogues = _read_choices(choices, len(lb), names)
     for i, (key, values) in [*catalogues.items()]:

@@ -28,7 +28,7 @@ def pick(F: Floats, maximize: Sequence[bool], weights: Any, target: Any) -> int:
         return int(np.argmin(U @ (weights / weights.max() + _TIE_BREAK)))
     if target is not None:
         target = _one_per_objective(target, "target", len(signs))
-        return _least_shortfall(U - normalised(target * signs, F * signs))
+        return _least_shortfall(U - normalised(target[None] * signs, F * signs))
     return _knee(U)
 
 

@@ -16,6 +16,7 @@ _DEFAULT_TOL, _LOOSEST_TOL = 1e-6, 1e-2
 _NOISE_MARGIN = 10
 _CONVERGED_SHARE = 0.9
 _MANY_VARIABLES = 128
+_SIGNS = np.array([-1.0, 1.0])
 
 
 class Restart(Exception):
@@ -105,7 +106,7 @@ class Run:
 
     def direction(self, shape: int | tuple[int, ...]) -> Floats:
         """A random direction in which every continuous variable moves, by a half to one."""
-        moves = self.rng.choice([-1.0, 1.0], shape) * self.rng.uniform(0.5, 1, shape)
+        moves = _SIGNS.take(self.rng.integers(2, size=shape)) * self.rng.uniform(0.5, 1, shape)
         return moves * ~self.evaluator.variables.discrete
 
     def aside(self) -> "Run":

@@ -7,6 +7,7 @@ import numpy as np
 from .._arrays import Floats, Indices
 from .._evaluation.evaluator import Stop
 from .._evaluation.points import Points
+from .._kernels.pointsets.extents import ranges
 from .local.choice import choose_solver
 from .run import Run
 from .scaling.framing import frame_from_start
@@ -22,7 +23,7 @@ _SHELLS, _PER_SHELL, _SHELL_RATIO = 20, 3, 8.0
 def strata(rng: np.random.Generator, count: int, columns: int) -> Indices:
     """The cells of a Latin hypercube: each column has 0 to count - 1, in an order of its own."""
     # Importing scipy.stats.qmc for this would take longer than most solves.
-    return rng.permuted(np.tile(np.arange(count), (columns, 1)), axis=1).T
+    return rng.permuted(np.arange(count)[None].repeat(columns, 0), axis=1).T
 
 
 def latin_hypercube(run: Run, count: int) -> Floats:
@@ -112,7 +113,7 @@ def _working(run: Run, starts: Points, sample: Points, scattered: Points) -> tup
 
 def _is_telling(sample: Points) -> bool:
     """One value alone cannot tell an objective's spread from its offset."""
-    return len(sample) >= _LEAST_WORKING and bool(np.ptp(sample.F, axis=0).all())
+    return len(sample) >= _LEAST_WORKING and bool(np.less(*ranges(sample.F)).all())
 
 
 def _look_closer(

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._arrays import Floats, Indices
 from .._evaluation.points import Points
+from .._kernels.pointsets.extents import ranges as extents
 from .._kernels.pointsets.subsets import best_with_ends
 from .._kernels.search.surrogate.gains import choose, covered
 from .._pointsets.fronts import normalised
@@ -30,23 +31,29 @@ class Ranges(NamedTuple):
     def of(cls, F: Floats) -> "Ranges":
         """Those of F's front, without the points that give up much for next to nothing. A front
         of too few points to tell borrows from the layers behind it."""
-        layers, m = ranks(F), F.shape[1]
-        front = F[layers == 0]
+        front, m = F.compress(nondominated_mask(F), 0), F.shape[1]
         for _ in range(_TRIMMINGS):
             U = normalised(front)
-            front = front[nondominated_mask(U + TRADE_OFF * U.sum(axis=1, keepdims=True))]
-        ideal, width = front.min(axis=0), np.ptp(front, axis=0)
+            front = front.compress(
+                nondominated_mask(U + TRADE_OFF * U.sum(axis=1, keepdims=True)), 0
+            )
+            if len(front) == len(U):
+                break
+        ideal, nadir = extents(front)
+        width = nadir - ideal
         if len(front) <= m or not width.all():
-            near = F[np.argsort(layers, kind="stable")[: 2 * m + 2]]
+            near = F[np.argsort(ranks(F), kind="stable")[: 2 * m + 2]]
             width = np.maximum(width, np.median(near, axis=0) - ideal)
         rounding = 1e-14 * np.abs(ideal) + 1e-290
+        if ((width > rounding) & (width < np.inf)).all():
+            return cls(ideal, width)
         next_height = np.where(F - ideal > rounding, F - ideal, np.inf).min(axis=0)
         for fallback in (next_height, np.abs(ideal), 1.0):
             width = np.where((width > rounding) & (width < np.inf), width, fallback)
         return cls(ideal, width)
 
     def scaled(self, F: Floats) -> Floats:
-        return np.clip((F - self.ideal) / self.width, -1e100, 1e100)
+        return ((F - self.ideal) / self.width).clip(-1e100, 1e100)
 
     def heights(self, F: Floats) -> Floats:
         """How far each objective is below the reference point."""

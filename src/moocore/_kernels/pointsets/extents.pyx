@@ -3,7 +3,7 @@
 cimport numpy as cnp
 from libc.math cimport INFINITY, rint
 
-from ..common.arrays cimport Matrix, matrix, new_doubles, new_table
+from ..common.arrays cimport Matrix, doubles, matrix, new_doubles, new_table
 
 cnp.import_array()
 
@@ -13,11 +13,12 @@ cdef void extent(
 ) noexcept:
     """The range of a column over the rows whose column `by` is below a limit."""
     cdef Py_ssize_t p
-    low[0], high[0] = INFINITY, -INFINITY
+    cdef double least = INFINITY, most = -INFINITY
     for p in range(U.rows):
         if U.data[p * U.columns + by] < below:
-            low[0] = min(low[0], U.data[p * U.columns + column])
-            high[0] = max(high[0], U.data[p * U.columns + column])
+            least = min(least, U.data[p * U.columns + column])
+            most = max(most, U.data[p * U.columns + column])
+    low[0], high[0] = least, most
 
 
 def ranges(points):
@@ -29,6 +30,20 @@ def ranges(points):
     result = new_doubles(U.columns, &low), new_doubles(U.columns, &high)
     for i in range(U.columns):
         extent(U, i, i, INFINITY, low + i, high + i)
+    return result
+
+
+def in_units(points, low, width):
+    """(points - low) / width, with an entry of each for every column."""
+    cdef Matrix F = matrix(points)
+    cdef const double* origin = doubles(low, F.columns)
+    cdef const double* unit = doubles(width, F.columns)
+    cdef Py_ssize_t p, i, m = F.columns
+    cdef double* U
+    result = new_table(F.rows, m, &U)
+    for p in range(F.rows):
+        for i in range(m):
+            U[p * m + i] = (F.data[p * m + i] - origin[i]) / unit[i]
     return result
 
 

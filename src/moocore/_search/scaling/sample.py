@@ -33,9 +33,13 @@ def typical_sizes(V: Floats, m: int) -> Floats:
     spread = 2 * (ordered[(3 * count) // 4] - ordered[count // 4])
     for fallback in (ordered[-1] - ordered[0], np.abs(ordered[0])):
         spread = np.where(spread > 0, spread, fallback)
-    magnitudes = np.sort(np.abs(V[:, m:]), axis=0)
+    sizes = spread if V.shape[1] == m else np.concatenate([spread, _magnitudes(V[:, m:])])
+    return np.where((sizes > 1e-290) & np.isfinite(sizes), sizes, 1.0)
+
+
+def _magnitudes(constraints: Floats) -> Floats:
+    count, magnitudes = len(constraints), np.sort(np.abs(constraints), axis=0)
     # Values at rounding level, as on a start that satisfies an equality, say nothing of size.
     negligible = (magnitudes <= 1e-9 * magnitudes[(7 * count) // 8]).sum(axis=0)
     quartile = np.minimum(negligible + (count - negligible) // 4, count - 1)
-    sizes = np.concatenate([spread, magnitudes[quartile, np.arange(magnitudes.shape[1])]])
-    return np.where((sizes > 1e-290) & np.isfinite(sizes), sizes, 1.0)
+    return magnitudes[quartile, np.arange(magnitudes.shape[1])]
