@@ -88,7 +88,7 @@ def headline_row(rows):
         "pymoo's mixed NSGA-II",
         f"Equal or ahead on {ahead}, with {saving(rows):.1f} times fewer evaluations",
         f"Behind on {len(rows) - ahead}"
-        + f", by at most {worst:.2%}" * (ahead < len(rows))
+        + f", by at most {max(worst, 1e-4):.2%}" * (ahead < len(rows))
         + f"; a broken promise on {faulty}" * (faulty > 0),
     )
 
