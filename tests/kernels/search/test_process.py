@@ -179,6 +179,20 @@ def test_the_choice_is_greedy_in_the_exact_expected_hypervolume(seed, m):
     assert len(rows) >= min(m - 1, 2)
 
 
+@pytest.mark.parametrize("m", [2, 3])
+def test_a_long_choice_is_that_of_measuring_every_point_on_every_ray(m):
+    rng = np.random.default_rng(m)
+    draws, rays = rng.uniform(0.1, 1, (60, 2, m)), draw_rays(rng, m, 1000)
+    draws /= np.linalg.norm(draws, axis=2, keepdims=True)
+    volumes, longest = (draws[..., None] * rays).min(axis=2) ** m, np.zeros((2, 1000))
+    rows, gains = choose(np.empty((0, m)), draws, np.ones(60), rays, 40)
+    assert len(rows) == 40
+    for row, gain in zip(rows, gains, strict=True):
+        each = np.maximum(volumes - longest, 0).mean(axis=(1, 2))
+        assert row == each.argmax() and gain == pytest.approx(each[row])
+        longest = np.maximum(longest, volumes[row])
+
+
 def test_copies_hopeless_points_and_those_past_the_reference_are_not_chosen():
     draws = np.array([[0.9, 0.2], [0.9, 0.2], [0.4, 0.4], [-1, 5], [1, 1]])[:, None]
     rays = draw_rays(np.random.default_rng(0), 2, 64)

@@ -9,7 +9,7 @@ over the pairs of a limited-memory Hessian need no factor at all.
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy, memmove
 
-from .triangles cimport solve_lower, solve_upper
+from ...common.triangles cimport Triangle, solve_lower, solve_upper
 from ...common.vectors cimport add_scaled, dot, fill, set_scaled, take, take_doubles
 
 cdef double LEAST_PIVOT = 1e-14  # relative; rounding can make a factor's pivot vanish
@@ -110,8 +110,8 @@ cdef void solve_free(const Metric* B, const double* v, double* out) noexcept nog
     """out = inverse(B on the free variables) v. Both are packed."""
     cdef Py_ssize_t j
     if B.kind == DENSE:
-        solve_lower(B.factor, B.size, B.free, v, out)
-        solve_upper(B.factor, B.size, B.free, out)
+        solve_lower(Triangle(B.factor, B.free, B.size, True), v, out)
+        solve_upper(Triangle(B.factor, B.free, B.size, True), out)
         return
     for j in range(B.free):
         out[j] = B.diagonal[j] * v[j]

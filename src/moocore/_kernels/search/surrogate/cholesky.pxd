@@ -2,7 +2,8 @@
 
 from libc.math cimport sqrt
 
-from ...common.vectors cimport add_scaled, dot
+from ...common.triangles cimport Triangle, solve_lower, solve_upper
+from ...common.vectors cimport dot
 
 
 cdef inline bint factorise(double* L, Py_ssize_t N) noexcept nogil:
@@ -22,17 +23,12 @@ cdef inline bint factorise(double* L, Py_ssize_t N) noexcept nogil:
 
 cdef inline void forward(const double* L, double* x, Py_ssize_t N) noexcept nogil:
     """Solve L y = x in place."""
-    cdef Py_ssize_t i
-    for i in range(N):
-        x[i] = (x[i] - dot(L + i * N, x, i)) / L[i * N + i]
+    solve_lower(Triangle(L, N, N, False), x, x)
 
 
 cdef inline void backward(const double* L, double* x, Py_ssize_t N) noexcept nogil:
     """Solve L' y = x in place."""
-    cdef Py_ssize_t i
-    for i in range(N - 1, -1, -1):
-        x[i] /= L[i * N + i]
-        add_scaled(x, -x[i], L + i * N, i)
+    solve_upper(Triangle(L, N, N, False), x)
 
 
 cdef inline void invert(

@@ -123,7 +123,7 @@ cdef class Process:
     cdef Shape[2] shapes
     cdef double[:, :, ::1] axes, K
     cdef double[:, ::1] L, W, alpha, scratch
-    cdef double[::1] parameters, shares, ones, o, means, Q
+    cdef double[::1] parameters, shares, rates, growths, first_slopes, ones, o, means, Q
     cdef double sum_o
     cdef bint ready
 
@@ -137,6 +137,7 @@ cdef class Process:
         self.N, self.n, self.k, self.parts, self.A = N, n, k, len(orders), n * len(orders)
         self.shapes[0], self.shapes[1] = shape_of(orders[0]), shape_of(orders[len(orders) - 1])
         self.axes, self.shares = np.empty((self.A, 3, N)), np.empty(self.A)
+        self.rates, self.growths, self.first_slopes = np.empty((3, self.A))
         self.K, self.L = np.empty((self.parts, N, N)), np.zeros((N, N))
         self.W, self.alpha = np.empty((2, k, N))
         self.ones, self.o = np.ones((2, N))
@@ -215,6 +216,7 @@ cdef class Process:
         for j in range(A):
             rate, c = exp(self.parameters[j]), self.parameters[2 * A + j]
             self.shares[j], growth = 1 / (1 + exp(-self.parameters[A + j])), exp(c)
+            self.rates[j], self.growths[j], self.first_slopes[j] = rate, growth, first_slope(c)
             axis, K = self.axis(j), &self.K[j // self.n, 0, 0]
             for i in range(N):
                 axis.v[i] = rate * bend(self.T[i, j % self.n], c, growth)
@@ -297,7 +299,7 @@ cdef class Process:
         cdef Py_ssize_t i, A = self.A, N = self.N
         cdef double *pull = &self.scratch[0, 0], *ones = &self.ones[0]
         cdef double *by_v = &self.scratch[1, 0], *by_share = &self.scratch[2, 0]
-        cdef double rate = exp(self.parameters[j]), c = self.parameters[2 * A + j], growth = exp(c)
+        cdef double rate = self.rates[j], c = self.parameters[2 * A + j], growth = self.growths[j]
         cdef Axis axis = self.axis(j)
         for i in range(N):
             differentiate(&axis, axis.v[i], axis.up[i], axis.down[i], G + i * N, by_v, by_share, i)
@@ -329,12 +331,12 @@ cdef class Process:
         cdef Py_ssize_t j
         cdef double t, rate, c, growth
         for j in range(self.A):
-            rate, c = exp(self.parameters[j]), self.parameters[2 * self.A + j]
-            t, growth = min(max(T[j % self.n], 0.0), 1.0), exp(c)
+            rate, c = self.rates[j], self.parameters[2 * self.A + j]
+            t, growth = min(max(T[j % self.n], 0.0), 1.0), self.growths[j]
             place[4 * j] = rate * bend(t, c, growth)
             place[4 * j + 1] = exp(place[4 * j])
             place[4 * j + 2] = 1 / place[4 * j + 1]
-            place[4 * j + 3] = rate * first_slope(c) / (1 - t + t * growth)
+            place[4 * j + 3] = rate * self.first_slopes[j] / (1 - t + t * growth)
 
     cdef double values_at(self, const double* place, double* work, double* mean) noexcept nogil:
         """Returns the deviation. `work` takes the correlations k, inv(L) k, and k's parts."""
