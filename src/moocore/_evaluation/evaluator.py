@@ -128,7 +128,7 @@ class Evaluator:
         V = outcome.rows
         if self.ready or self._learn_layout():
             V = self._arrange(outcome, X)
-            self.history.add(Z[: len(V)], V)
+            self.history.add(Z, V)
         else:
             self.nfail += len(outcome.only_fresh(V))
         if len(V) < len(X) or outcome.error is not None:

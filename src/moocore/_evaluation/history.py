@@ -6,6 +6,7 @@ import numpy as np
 
 from .._arrays import Floats, Indices
 from .._kernels.common.rows import join_rows
+from .._kernels.evaluation.log import Log
 from .._pointsets.unchecked import nondominated_mask, thin_by_crowding
 from .points import Points
 from .scales import restate
@@ -23,7 +24,7 @@ class History:
 
     def __init__(self, n_points: int):
         self._capacity = 4 * n_points + 200
-        self._evaluated: list[tuple[Floats, Floats]] = []
+        self._evaluated = Log()
         self._examined: list[tuple[Points, Floats]] = []
         self._pending_floats = 0
 
@@ -35,55 +36,60 @@ class History:
         self._capacity = max(self._capacity, count)
 
     def add(self, Z: Floats, V: Floats) -> None:
-        self._evaluated.append((Z.copy(), V.copy()))
-        self._count(Z.size + V.size)
+        """Z may have further rows, which were not evaluated."""
+        self._pending_floats += self._evaluated.add(Z, V)
+        if self._pending_floats > _PENDING_FLOATS:
+            self._sort_out()
 
     def add_examined(self, points: Points) -> None:
         """Note the stationarity of points; they must not be changed afterwards."""
         self._examined.append((points[:], self.sizes))
-        self._count(points.Z.size + points.V.size)
+        self._pending_floats += points.Z.size + points.V.size
+        if self._pending_floats > _PENDING_FLOATS:
+            self._sort_out()
 
     def drain(self) -> Points | None:
         """Forget everything, and return it, so that it can be restated and added again."""
-        points = self._gather()
-        self._evaluated, self._examined, self._pending_floats = [], [], 0
-        return points
+        groups = self._restated() + self.latest()
+        self._forget()
+        return Points.join(groups) if groups else None
 
     def best(self) -> Points | None:
         """The feasible nondominated points, or else the least-violating one, or else None."""
         points = self._sort_out()
-        return points[np.arange(len(points))] if points else None
+        return Points.join([points]) if points else None
 
     def latest(self) -> list[Points]:
         """All that were evaluated since the best were last sorted out."""
-        return [self._joined(self._evaluated)] if self._evaluated else []
+        if not self._evaluated:
+            return []
+        Z, V = self._evaluated.views()
+        return [Points.unexamined(Z.copy(), V.copy(), self._m)]
 
-    def _joined(self, batches: list[tuple[Floats, Floats]]) -> Points:
-        Z, V = join_rows(batches)
-        return Points.unexamined(Z, V, self._m)
+    def _forget(self) -> None:
+        self._evaluated.clear()
+        self._examined, self._pending_floats = [], 0
 
-    def _gather(self) -> Points | None:
-        # Of two copies the first is kept: let it be the newest.
-        examined = []
+    def _restated(self) -> list[Points]:
+        """The newest come first, because of two copies the first is kept."""
+        groups: list[Points] = []
         for points, sizes in reversed(self._examined):
-            examined.append(points[:])
+            groups.append(points if sizes is self.sizes else points[:])
             if sizes is not self.sizes:
-                restate(examined[-1], sizes, self.sizes)
-        batches = [(points.Z, points.V) for points in examined] + self._evaluated
-        if not batches:
-            return None
-        points = self._joined(batches)
-        if examined:
-            known = slice(sum(map(len, examined)))
-            np.concatenate([p.stationarity for p in examined], out=points.stationarity[known])
-            np.concatenate([p.weights for p in examined], out=points.weights[known])
-        return points
+                restate(groups[-1], sizes, self.sizes)
+        return groups
 
     def _sort_out(self) -> Points | None:
-        points = self.drain()
-        if points is not None:
-            points = points[self._best_rows(points.V)]
-            self._examined = [(points, self.sizes)]
+        """Only the values are joined before the choice, since z may be long."""
+        groups = self._restated()
+        if self._evaluated:
+            groups.append(Points.unexamined(*self._evaluated.views(), self._m))
+        if not groups:
+            return None
+        (V,) = join_rows([(group.V,) for group in groups])
+        points = Points.join(groups, self._best_rows(V))
+        self._forget()
+        self._examined = [(points, self.sizes)]
         return points
 
     def _best_rows(self, V: Floats) -> Indices:
@@ -97,8 +103,3 @@ class History:
         if len(rows) > self._capacity:
             rows = rows[thin_by_crowding(F[front], self._capacity)]
         return rows
-
-    def _count(self, floats: int) -> None:
-        self._pending_floats += floats
-        if self._pending_floats > _PENDING_FLOATS:
-            self._sort_out()

@@ -28,8 +28,9 @@ class Points:
         return cls(Z, V, filled(np.inf, (len(Z),)), np.zeros((len(Z), m)))
 
     @classmethod
-    def join(cls, groups: Sequence["Points"]) -> "Points":
-        return cls(*join_rows([(g.Z, g.V, g.stationarity, g.weights) for g in groups]))
+    def join(cls, groups: Sequence["Points"], rows: Indices | None = None) -> "Points":
+        """All their points, or only these `rows` of them, in rising order."""
+        return cls(*join_rows([(g.Z, g.V, g.stationarity, g.weights) for g in groups], rows))
 
     @property
     def F(self) -> Floats:

@@ -146,7 +146,7 @@ class Variables:
         return X
 
     def from_user(self, X: Floats) -> Floats:
-        return np.ascontiguousarray(self.scaled(X[:, self.free]))
+        return np.ascontiguousarray(self.scaled(X.take(self.free, 1)))
 
     def scaled(self, x: Floats) -> Floats:
         """z for values of the free variables."""

@@ -30,7 +30,9 @@ def test_rows_are_taken_as_numpy_takes_them(count):
 def test_rows_are_joined_as_numpy_joins_them():
     rng = np.random.default_rng(0)
     groups = [arrays(rng, count) for count in (3, 0, 7)]
-    assert_same(join_rows(groups), map(np.concatenate, zip(*groups, strict=True)))
+    joined, rows = [*map(np.concatenate, zip(*groups, strict=True))], np.array([0, 2, 3, 3, 9])
+    assert_same(join_rows(groups), joined)
+    assert_same(join_rows(groups, rows), [array[rows] for array in joined])
 
 
 @pytest.mark.parametrize("value", [2.5, 2, np.arange(3.0), np.arange(4.0)[:, None]])
@@ -46,6 +48,7 @@ def test_a_value_is_broadcast_as_numpy_does_it(value):
         (IndexError, lambda: take_rows(np.ones(4, bool), np.ones(3))),
         (TypeError, lambda: take_rows(np.ones(1), np.ones(3))),
         (TypeError, lambda: take_rows(np.array([0]), np.array([None]))),
+        (IndexError, lambda: join_rows([[np.ones(2)]] * 2, np.array([3, 0]))),
         (ValueError, lambda: join_rows([])),
         (ValueError, lambda: join_rows([[np.ones((1, 2))], [np.ones((1, 3))]])),
         (ValueError, lambda: join_rows([[np.ones(2)], [np.ones(2, np.int8)]])),

@@ -37,12 +37,16 @@ def take_rows(rows, *arrays):
     return [taken(plain(array), chosen) for array in arrays]
 
 
-def join_rows(groups):
-    """The first array of every group, one below the other; then the second, and so on."""
+def join_rows(groups, rows=None):
+    """The first array of every group, one below the other; then the second, and so on.
+
+    With `rows`, which must not fall, only those of the result are copied.
+    """
     cdef Py_ssize_t k, count = len(groups[0]) if len(groups) else 0
+    cdef cnp.ndarray chosen = None if rows is None else as_indices(rows)
     if count == 0 or any([len(group) != count for group in groups]):
         raise ValueError("there must be a group, and as many arrays in each")
-    return [joined([plain(group[k]) for group in groups]) for k in range(count)]
+    return [joined([plain(group[k]) for group in groups], chosen) for k in range(count)]
 
 
 cdef cnp.ndarray plain(array):
@@ -87,17 +91,11 @@ cdef cnp.ndarray taken(cnp.ndarray array, cnp.ndarray rows):
         row = index[k] + have if index[k] < 0 else index[k]
         if not 0 <= row < have:
             raise IndexError("a row lies outside its array")
-        # A copy of a known size is inlined.
-        if size == 8:
-            memcpy(out + k * 8, source + row * 8, 8)
-        elif size == 16:
-            memcpy(out + k * 16, source + row * 16, 16)
-        else:
-            memcpy(out + k * size, source + row * size, size)
+        copy_row(out + k * size, source + row * size, size)
     return result
 
 
-cdef cnp.ndarray joined(list arrays):
+cdef cnp.ndarray joined(list arrays, cnp.ndarray rows):
     cdef cnp.ndarray array, result, first = arrays[0]
     cdef Py_ssize_t count = 0, size = row_bytes(first)
     cdef char* out
@@ -109,12 +107,39 @@ cdef cnp.ndarray joined(list arrays):
         ):
             raise ValueError("the arrays to join differ in type, or in the shape of a row")
         count += array.shape[0]
+    if rows is not None:
+        return picked(arrays, rows)
     result = with_rows(first, count)
     out = cnp.PyArray_BYTES(result)
     for array in arrays:
         memcpy(out, cnp.PyArray_DATA(array), array.shape[0] * size)
         out += array.shape[0] * size
     return result
+
+
+cdef cnp.ndarray picked(list arrays, cnp.ndarray rows):
+    cdef cnp.ndarray array, result = with_rows(arrays[0], rows.shape[0])
+    cdef const Py_ssize_t* index = <Py_ssize_t*>cnp.PyArray_DATA(rows)
+    cdef Py_ssize_t k = 0, start = 0, count = rows.shape[0], size = row_bytes(result)
+    cdef char* out = cnp.PyArray_BYTES(result)
+    for array in arrays:
+        while k < count and start <= index[k] < start + array.shape[0]:
+            copy_row(out + k * size, cnp.PyArray_BYTES(array) + (index[k] - start) * size, size)
+            k += 1
+        start += array.shape[0]
+    if k < count:
+        raise IndexError("the rows fall, or lie outside the arrays")
+    return result
+
+
+cdef inline void copy_row(char* out, const char* source, Py_ssize_t size) noexcept:
+    """A copy of a known size is inlined."""
+    if size == 8:
+        memcpy(out, source, 8)
+    elif size == 16:
+        memcpy(out, source, 16)
+    else:
+        memcpy(out, source, size)
 
 
 cdef inline Py_ssize_t row_bytes(cnp.ndarray array) noexcept:
