@@ -6,7 +6,7 @@ import numpy as np
 
 from .._arrays import Floats, Mask
 from .._kernels.evaluation.batches import Route
-from .._kernels.evaluation.differences import forward_quotients, moved_points, plan_moves
+from .._kernels.evaluation.differences import forward_differences, moved_points, plan_moves
 from .calls import Task
 from .variables import Variables
 
@@ -49,6 +49,7 @@ class Differences:
     ):
         self.task, self.route, self.scheme = task, route, scheme
         self._variables, self._run = variables, run
+        self._batch = batch_size(len(variables.lb))
 
     def cost(self, central: bool) -> int:
         """Evaluations per entry of a gradient."""
@@ -66,19 +67,18 @@ class Differences:
         if self._variables.n_discrete:
             wanted = np.ones((len(X), 1), bool) if wanted is None else wanted
             wanted = wanted & ~self._variables.discrete
+        box = self._variables.box
         if self.scheme == "cs":
             self._fill_complex(J, X, wanted)
-            return
-        central = self.cost(central) == 2
-        step = relative_step(noise, central)
-        variables = self._variables
-        points, columns, near, far = plan_moves(X, wanted, variables.box, step, central)
-        if central:
-            self._fill_central(J, X, V, points, columns, near, far)
-        elif self._fill_forward(J, X, V, points, columns, near):
-            failed = np.isnan(J[points, self.route.rows[0], columns])
-            retry = failed & (far != X[points, variables.free[columns]])
-            self._fill_forward(J, X, V, points[retry], columns[retry], far[retry])
+        elif self.cost(central) == 2:
+            self._fill_central(
+                J, X, V, *plan_moves(X, wanted, box, relative_step(noise, True), True)
+            )
+        else:
+            step = relative_step(noise, False)
+            forward_differences(
+                J, X, V, wanted, box, step, self.route, self._run, self.task, self._batch
+            )
 
     def block(self, X: Floats, V: Floats, noise: float, central: bool) -> Floats:
         """The slopes of the route's own rows alone, for each point."""
@@ -94,7 +94,7 @@ class Differences:
     def _moved_values(
         self, X: np.ndarray, points: np.ndarray, columns: np.ndarray, targets: np.ndarray
     ) -> Floats:
-        size = batch_size(X.shape[1])
+        size = self._batch
         if len(points) > size:
             parts = (slice(start, start + size) for start in range(0, len(points), size))
             return np.concatenate(
@@ -106,14 +106,6 @@ class Differences:
         else:
             batch = moved_points(X, self._variables.box, points, columns, targets)
         return self._run(self.task, batch)
-
-    def _fill_forward(
-        self, J: Floats, X: Floats, V: Floats, points: np.ndarray, columns: np.ndarray, to: Floats
-    ) -> int:
-        """Returns the number of moves that failed."""
-        moved = self._moved_values(X, points, columns, to)
-        box = self._variables.box
-        return forward_quotients(J, X, V, moved, box, points, columns, to, self.route)
 
     def _fill_central(
         self,

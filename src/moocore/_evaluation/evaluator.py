@@ -15,6 +15,7 @@ from .._arrays.sparse import is_sparse
 from .._kernels.evaluation.batches import Route, count_failures, mark_failures, violations
 from .calls import Outcome, Task
 from .differences import EPSILON, Differences
+from .errstate import with_present_errstate
 from .grouped import GroupedDifferences
 from .history import History
 from .model import Layout, Model
@@ -78,7 +79,7 @@ class Evaluator:
         self.sentinels: set[tuple[int, float]] = set()  # objectives, and values that mean failure
         self.ready = False  # whether the layout is known
         self.relative_noise = EPSILON
-        self._dispatch = np.errstate(**np.geterr())(dispatch)  # the user's, not the solver's
+        self._dispatch = with_present_errstate(dispatch)  # the user's, not the solver's
         self.check_size = check_size
         self.memo: Memo | None = None
         if variables.grid is not None:

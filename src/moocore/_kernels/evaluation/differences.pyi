@@ -1,3 +1,6 @@
+from collections.abc import Callable
+from typing import Any
+
 from ..._arrays import Floats, Indices, Mask
 from .batches import Box, Route
 
@@ -7,14 +10,15 @@ def plan_moves(
 def moved_points(
     X: Floats, box: Box, points: Indices, columns: Indices, targets: Floats
 ) -> Floats: ...
-def forward_quotients(
+def forward_differences(
     J: Floats,
     X: Floats,
     V: Floats,
-    moved: Floats,
+    wanted: Mask | None,
     box: Box,
-    points: Indices,
-    columns: Indices,
-    targets: Floats,
+    relative_step: float,
     route: Route,
-) -> int: ...
+    run: Callable[[Any, Floats], Floats],
+    task: Any,
+    batch: int,
+) -> None: ...
