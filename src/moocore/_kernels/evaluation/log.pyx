@@ -8,7 +8,7 @@ from ..common.arrays cimport Matrix, matrix, new_table
 cnp.import_array()
 
 cdef Py_ssize_t FIRST_FLOATS = 1 << 14
-cdef Py_ssize_t MOST_KEPT = 1 << 22  # floats; the room of a vast batch is given back
+cdef Py_ssize_t MOST_KEPT = 1 << 19  # floats; the room of a vast batch is given back
 
 
 cdef class Log:
