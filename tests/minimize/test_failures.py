@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import math
 import os
 import signal
 import sys
@@ -154,3 +155,15 @@ def test_the_progress_bar_counts_evaluations(workers, capsys):
     assert_identical(result, solve(max_evals=5000))
     out, err = capsys.readouterr()
     assert out == "" and f"{result.nfev}/5000" in err
+
+
+def test_an_error_of_the_model_names_the_way_to_skip_it():
+    def fragile(x):
+        return [x[0], math.sqrt(x[0] - 0.5)]
+
+    with pytest.raises(ValueError, match=r"domain|nonnegative") as caught:
+        moocore.minimize(fragile, bounds=[(0, 1)], seed=0)
+    assert "'on_error': 'skip'" in caught.value.__notes__[-1]
+    with pytest.raises(ValueError, match="needs the key") as caught:
+        moocore.minimize(lambda x: {"f": x}, bounds=[(0, 1)], seed=0)
+    assert not hasattr(caught.value, "__notes__")

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._evaluation.calls import OutputError
 from .._evaluation.evaluator import Stop
 from .._evaluation.points import Points
 from .._problem import Problem
@@ -14,6 +15,11 @@ from .._search.method import Method
 from .._search.run import Run
 from .report import report
 from .verdict import solve_and_check
+
+_SKIPPING = (
+    "moocore: if the model cannot be evaluated everywhere, pass options={'on_error': 'skip'}. "
+    "The front so far is this exception's partial_result."
+)
 
 
 def drive(
@@ -53,11 +59,20 @@ def drive(
             original = error if run.evaluator.error is None else run.evaluator.error
             with suppress(MemoryError):
                 original.__dict__["partial_result"] = result("error")
+            if _could_be_skipped(run):
+                original.add_note(_SKIPPING)
             if original is error:
                 raise
             raise original from None
         finally:
             run.after_round = run.evaluator.error = None
+
+
+def _could_be_skipped(run: Run) -> bool:
+    """Whether the user's model raised what `on_error` would take for a failed point."""
+    error, task = run.evaluator.error, run.evaluator.model.values
+    usual = isinstance(error, Exception) and not isinstance(error, OutputError)
+    return usual and not task.skip_errors
 
 
 def _only_point(run: Run) -> Points:
