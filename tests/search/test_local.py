@@ -7,7 +7,7 @@ from two_bowls import BOX, bowls
 
 from moocore._kernels.search.sqp.population import Merit, Population
 from moocore._search.goals import Goal
-from moocore._search.local import Settings, dense, descend, restore
+from moocore._search.local import Settings, curvature, dense, descend, restore
 
 MERITS = [Merit.EXACT, Merit.L1, Merit.LOW_ORDER]
 TIGHT = Settings(tol=1e-8, polish=1e-8, settle=1e-8, max_iter=300)
@@ -61,10 +61,10 @@ class Convex:
 def convex(request, open_run, monkeypatch):
     """The problem, its run and its starts, with either model of the Hessian."""
     n = 6 if request.param == "dense" else 40
-    monkeypatch.setattr("moocore._search.local.dense._DENSE_VARIABLES", 20)
+    monkeypatch.setattr("moocore._search.local.curvature._DENSE_VARIABLES", 20)
     problem = Convex(n)
     run, points = problem.open(open_run)
-    assert (dense.limited_pairs(run) == 0) == (request.param == "dense")
+    assert (curvature.limited_pairs(run) == 0) == (request.param == "dense")
     return problem, run, points
 
 

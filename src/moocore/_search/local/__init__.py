@@ -1,15 +1,18 @@
 """The local solver that the methods share: SQP, with every point on its own `Goal`."""
 
+from functools import partial
 from types import ModuleType
 
 import numpy as np
 
 from ..._arrays import Floats
 from ..._evaluation.points import Points
+from ..._kernels.common.rows import filled
 from ..goals import Goal
 from ..run import Run
 from . import dense
 from .curvature import blank_memory
+from .dense import Aids
 from .settings import Settings
 
 # An end minimises one objective plus a little of the others, which keeps it Pareto-optimal.
@@ -29,11 +32,12 @@ def descend(
     memory: Floats | None = None,
     *,
     spare: float | None = None,
+    aids: Aids | None = None,
 ) -> bool:
     """Move `points`, in place, towards the solutions of their subproblems.
 
     `memory` holds their curvature, and is updated too. With `spare`, the descent ends quietly
-    when only that many evaluations are left, and returns false.
+    when only that many evaluations are left, and returns false. Only the dense solver takes `aids`.
 
     Strong curvature biases forward differences, so points that stall on them try central ones.
     If that cures them, `run.findings.stiff` records it, and the run differences centrally.
@@ -42,7 +46,10 @@ def descend(
         return True
     if memory is None:
         memory = blank_memory(run, len(points), settings.learn)
-    stalled = _solver(run).iterate(run, points, goal, settings, memory, spare, central=run.central)
+    iterate = _solver(run).iterate
+    if aids is not None and run.findings.slopes is None:
+        iterate = partial(iterate, aids=aids)
+    stalled = iterate(run, points, goal, settings, memory, spare, central=run.central)
     if stalled is None:
         return False
     suspect = run.evaluator.differenced and not run.central and not run.findings.kinked
@@ -91,7 +98,9 @@ def residuals(run: Run, points: Points, weights: Floats) -> Floats:
 
 def end_weights(m: int, share: float) -> Floats:
     """A row for each end of the front: one objective, and a `share` of the others."""
-    return share + (1 - share) * np.eye(m)
+    weights = filled(share, (m, m))
+    weights.flat[:: m + 1] = 1.0
+    return weights
 
 
 def end_iterations(run: Run) -> int:

@@ -6,7 +6,28 @@ from ..._arrays import Floats, Indices
 from ..._kernels.search.sqp.curvature import inherit
 from ..._kernels.search.sqp.population import memory_width
 from ..run import Run
-from .dense import limited_pairs
+
+_DENSE_VARIABLES = 128
+_DENSE_FLOATS = 1 << 24  # for the Hessians of one population
+_PAIRS, _MOST_PAIRS = 8, 24  # more save steps, where memory allows
+_PAIR_FLOATS = 1 << 22  # for the pairs of one population
+
+
+def limited_pairs(run: Run) -> int:
+    """The pairs of a limited-memory Hessian, or 0 for a dense one."""
+    n = run.evaluator.variables.n
+    if n <= 2 * _PAIRS or (n <= _DENSE_VARIABLES and run.n_points * n * n <= _DENSE_FLOATS):
+        return 0
+    return max(_PAIRS, min(_MOST_PAIRS, _PAIR_FLOATS // (2 * n * run.n_points)))
+
+
+def has_dense_hessian(run: Run) -> bool:
+    return run.findings.slopes is None and limited_pairs(run) == 0
+
+
+def memory_of(B: Floats) -> Floats:
+    """Dense curvature that is given, and counts as one update."""
+    return np.column_stack([np.ones((len(B), 2)), B.reshape(len(B), -1)])
 
 
 def blank_memory(run: Run, count: int, learn: bool = True) -> Floats:
@@ -45,7 +66,7 @@ class Store:
                 )
         else:
             inherit(self._rows[:start], parents, shares, memory, self._n, self._pairs == 0)
-        return np.arange(start, self._used), memory
+        return np.arange(start, self._used, dtype=np.intp), memory
 
     def keep(self, slots: Indices) -> Indices:
         """Free all other slots. Returns the new numbers of these."""

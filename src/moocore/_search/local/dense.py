@@ -17,15 +17,25 @@ from ..._kernels.search.sqp.population import Population, memory_width
 from ..._kernels.search.sqp.search import line_search
 from ..goals import Goal
 from ..run import Run
+from .atlas import Atlas
+from .curvature import limited_pairs
 from .settings import Settings
 
 _PATIENCE = 2  # stragglers get this multiple of the rounds in which half of the points ended
 # On a kink, a descent may use this share of the ration that is left, beyond a few steps a point.
 _OF_RATION, _LEAST_STEPS = 0.1, 2
-_DENSE_VARIABLES = 128
-_DENSE_FLOATS = 1 << 24  # for the Hessians of one population
-_PAIRS, _MOST_PAIRS = 8, 24  # more save steps, where memory allows
-_PAIR_FLOATS = 1 << 22  # for the pairs of one population
+
+
+class Aids(NamedTuple):
+    """An `atlas` to take curvature from, which `grows` if that is due; and a row for each point,
+    to which it adds the step that it had no need to take."""
+
+    atlas: Atlas | None = None
+    grows: bool = True
+    ahead: Floats | None = None
+
+
+_UNAIDED = Aids()
 
 
 class _Frame(NamedTuple):
@@ -40,14 +50,6 @@ class _Frame(NamedTuple):
     mixed: bool
 
 
-def limited_pairs(run: Run) -> int:
-    """The pairs of a limited-memory Hessian, or 0 for a dense one."""
-    n = run.evaluator.variables.n
-    if n <= 2 * _PAIRS or (n <= _DENSE_VARIABLES and run.n_points * n * n <= _DENSE_FLOATS):
-        return 0
-    return max(_PAIRS, min(_MOST_PAIRS, _PAIR_FLOATS // (2 * n * run.n_points)))
-
-
 def iterate(
     run: Run,
     points: Points,
@@ -57,12 +59,18 @@ def iterate(
     spare: float | None,
     *,
     central: bool,
+    aids: Aids = _UNAIDED,
 ) -> Indices | None:
     """Returns the rows that stalled, or None if the spare evaluations were reached."""
     evaluator, frame = run.evaluator, _frame(run, central)
     population = Population(
         points, goal, memory, frame, settings._asdict(), thread_count(), evaluator.deadline
     )
+    if aids.atlas is not None:
+        aids.atlas.serve(population)
+    if aids.ahead is not None:
+        population.look_ahead(aids.ahead)
+    growing = aids.atlas if aids.grows else None
     share = max(_OF_RATION * (run.findings.ration - evaluator.nfev), 0.0)
     step_cost = len(points) * (1 + evaluator.jacobian_cost(central))
     last = evaluator.nfev + share + _LEAST_STEPS * step_cost
@@ -81,7 +89,10 @@ def iterate(
                     return None
             if len(rows):
                 Z, V = points.Z.take(rows, 0), points.V.take(rows, 0)
-                find_directions(population, rows, evaluator.jacobians(Z, V, central=central))
+                J = evaluator.jacobians(Z, V, central=central)
+                if growing is not None and elapsed and growing.is_due(population):
+                    growing.extend(population, rows, points[rows], J, left - len(rows) * cost)
+                find_directions(population, rows, J)
                 if run.after_round is not None:
                     evaluator.history.add_examined(points[rows])
             moving = population.moving
@@ -89,6 +100,7 @@ def iterate(
                 patience = min(patience, _PATIENCE * (elapsed + 1))
             done = moving <= (settings.stragglers * len(points) if elapsed > patience else 0)
             done |= evaluator.nfev >= last
+            done |= elapsed > settings.last_waited and population.only_last_moves
             if not done:
                 line_search(population, evaluator.values, 1)
             run.end_round()

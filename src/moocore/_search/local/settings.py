@@ -13,8 +13,13 @@ class Settings(NamedTuple):
     is within `polish`.
 
     A share `stragglers` of the points is given up once it has had several times as many rounds as
-    the rest. Without `learn`, B stays a multiple of I. With `until_feasible` or `single_step`, a
-    point ends as soon as it is feasible or has moved, and no gradient is spent there.
+    the rest, and so is the last point if it alone is left after `last_waited` rounds. Without
+    `learn`, B stays a multiple of I. With `until_feasible` or `single_step`, a point ends as soon
+    as it is feasible or has moved, and no gradient is spent there.
+
+    A point also ends when it is within `landed` of its aim and its step would keep it so. An
+    objective with at most a share `minor` of the largest weight does not draw a variable off a
+    bound on which the others hold it. The sparse solver ignores these two.
 
     The rest are the constants of MOSQP: k, b and eps shape the low-order penalty, its weight starts
     at pi and grows by M, and a line search shortens by A or more until Armijo's test with sigma
@@ -30,6 +35,9 @@ class Settings(NamedTuple):
     learn: bool = True
     until_feasible: bool = False
     single_step: bool = False
+    landed: float = 0.0
+    last_waited: float = np.inf
+    minor: float = 0.0
     k: float = 0.5
     b: float = 4.0
     eps: float = 0.01

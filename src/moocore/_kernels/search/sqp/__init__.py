@@ -7,12 +7,13 @@
 Caps and constraints together are the *limits* c. At any point t is taken at its least, the
 *level*, so it is no variable of the search (`goal`). Every value is in units of its typical size.
 
-Which way (`directions`)
-------------------------
+Which way (`directions`), if any (`endings`)
+--------------------------------------------
 The step (d, t) minimises w.J d + t + d.B d / 2 subject to the linearised rows, where B models the
-Lagrangian's Hessian (`subproblems`, `curvature`). Progress is measured by a *merit*: the
-subproblem's objective plus a penalty on its limits. For the penalty sum(rho_k violation_k), the
-QP's optimality conditions bound the merit's slope along d by
+Lagrangian's Hessian (`subproblems`). It is learnt from the steps (`curvature`), or taken from
+Hessians that were measured nearby (`measured`). Progress is measured by a *merit*: the subproblem's
+objective plus a penalty on its limits. For the penalty sum(rho_k violation_k), the QP's optimality
+conditions bound the merit's slope along d by
 
     w.J d + t - sum(rho_k violation_k)  <=  -d.B d - sum((rho_k - |lambda_k|) violation_k),
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...common.vectors cimport add_scaled, dot, fill, set_scaled
 from ..qp.metric cimport DENSE, IDENTITY, LOW_RANK, PAIRS, Metric
+from .measured cimport prefers_atlas
 from .population cimport MODEL, SIGMA, UPDATES
 
 cdef double DAMPING = 0.2
@@ -28,7 +29,8 @@ cdef void learn(const Rules* rules, Point* point, Scratch* scratch) noexcept nog
             y[i] = 0
     if not (dot(s, s, n) > 0 and isfinite(dot(y, y, n))):
         return
-    soften(rules, point, y)
+    if not (rules.pairs == 0 and prefers_atlas(rules, point, scratch)):
+        soften(rules, point, y)
     if rules.pairs:
         remember_pair(point.memory, s, y, n, useful_pairs(rules, point))
     else:

@@ -2,7 +2,7 @@
 
 cimport numpy as cnp
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, fabs, isfinite, sqrt
+from libc.math cimport fabs, isfinite, sqrt
 from libc.string cimport memcpy
 
 from ...common.arrays cimport indices, stack
@@ -10,10 +10,12 @@ from ...common.vectors cimport add_scaled, dot, fill, largest, set_scaled
 from ..qp.program cimport QP, SOLVED
 from ..qp.solver cimport multiply_answer
 from .curvature cimport learn
-from .goal cimport excess, is_aimed, level, violation
+from .endings cimport ends_at_once, ends_without_step
+from .goal cimport is_aimed, violation
+from .measured cimport count_waste, takes_atlas
 from .merit cimport merit, offers_step, sensitivity, weigh
 from .population cimport (
-    DONE, FREE, MODEL, OPTIMISING, RESTORING, SEARCHING, SIGMA, STEEPEST, UNEXAMINED, UPDATES,
+    DONE, MODEL, OPTIMISING, RESTORING, SEARCHING, SIGMA, STEEPEST, UNEXAMINED, UPDATES,
     Population,
 )
 from .rounds cimport serve
@@ -21,8 +23,6 @@ from .subproblems cimport margin_cost, measure_stationarity, solve_restoration, 
 
 cnp.import_array()
 
-cdef double LEAST_WEIGHT = 1e-4  # below this share, a stationary point may be only weakly efficient
-cdef double LEAST_RAY = 0.05  # an objective that a ray hardly moves need not settle more finely
 cdef double LEAST_SLOPE = 0.1  # assumed for a first step, which may start where all is level
 cdef double LEAST_RESTORED = 1e-9  # of the violation: a step that promises less is at its minimum
 cdef double NOISE_MARGIN = 3  # standard deviations that a difference of two values may show
@@ -45,11 +45,34 @@ def find_directions(Population population, rows, J):
 cdef void examine(
     const Rules* rules, Point* point, Scratch* scratch, const double* J
 ) noexcept nogil:
-    cdef Py_ssize_t k, n = rules.n
     cdef bint learning = point.iterations and point.step == OPTIMISING and rules.settings.learn
-    cdef double* gradient
     if point.phase != UNEXAMINED:
         return
+    point.phase = DONE
+    if not take_gradients(rules, point, scratch, J, learning):
+        return
+    if not rules.settings.until_feasible:
+        measure_stationarity(rules, point, scratch)
+    if rules.settings.minor > 0:
+        overrule_minors(rules, point, scratch)
+    if learning:
+        learn(rules, point, scratch)
+    if not rules.settings.until_feasible and ends_at_once(rules, point, scratch):
+        return
+    if point.iterations < rules.settings.max_iter:
+        choose_direction(rules, point, scratch)
+        if point.phase == SEARCHING and takes_atlas(rules, point, scratch):
+            choose_direction(rules, point, scratch)
+        if point.phase == SEARCHING and learning:
+            count_waste(point)
+
+
+cdef inline bint take_gradients(
+    const Rules* rules, Point* point, Scratch* scratch, const double* J, bint learning
+) noexcept nogil:
+    """Scale them, and put the change in the Lagrangian's in y. Returns whether all are finite."""
+    cdef Py_ssize_t k, n = rules.n
+    cdef double* gradient
     fill(scratch.y, 0, n)
     for k in range(rules.size):
         gradient = point.J + k * n
@@ -58,38 +81,22 @@ cdef void examine(
         set_scaled(gradient, rules.scale[k], J + k * n, n)
         if learning and point.multipliers[k] != 0:
             add_scaled(scratch.y, point.multipliers[k], gradient, n)
-    point.phase = DONE
-    if not isfinite(dot(point.J, point.J, rules.size * n)):
-        return
-    if learning:
-        learn(rules, point, scratch)
-    if not rules.settings.until_feasible:
-        measure_stationarity(rules, point, scratch)
-        if is_stationary(rules, point) and is_balanced(rules, point):
-            return
-    if point.iterations < rules.settings.max_iter:
-        choose_direction(rules, point, scratch)
+    return isfinite(dot(point.J, point.J, rules.size * n))
 
 
-cdef inline bint is_stationary(const Rules* rules, const Point* point) noexcept nogil:
-    return (
-        point.stationarity[0] <= rules.settings.tol and violation(rules, point.v) <= rules.feasible
-    )
-
-
-cdef bint is_balanced(const Rules* rules, const Point* point) noexcept nogil:
-    """Whether every objective has weight, and the point is close to the ray that it aims along."""
-    cdef Py_ssize_t k
-    cdef double weight, slack, least = INFINITY, total = 0, t = level(rules, point, point.v)
-    for k in range(rules.m):
-        if point.roles[k] == FREE:
-            return False
-        weight = point.weights[k] / rules.scale[k]
-        least, total = min(least, weight), total + weight
-        slack = fabs(t * point.r[k] - excess(rules, point, point.v, k))
-        if point.has_level and slack > rules.settings.settle * max(point.r[k], LEAST_RAY):
-            return False
-    return least > LEAST_WEIGHT * total
+cdef void overrule_minors(const Rules* rules, Point* point, Scratch* scratch) noexcept nogil:
+    """Where the major objectives press a variable on its bound, the minor ones have no say. One of
+    them often has a pole there, along which the point would creep for a gain of no account."""
+    cdef Py_ssize_t i, k, n = rules.n
+    cdef double inwards, pressure, least = rules.settings.minor * largest(point.w, rules.m)
+    for i in range(n):
+        inwards, pressure = (point.z[i] <= rules.lower[i]) - (point.z[i] >= rules.upper[i]), 0
+        for k in range(rules.m if inwards else 0):
+            pressure += point.w[k] * point.J[k * n + i] * inwards * (point.w[k] > least)
+        for k in range(rules.m if pressure > least else 0):
+            if point.w[k] <= least:
+                scratch.y[i] -= point.multipliers[k] * point.J[k * n + i]
+                point.J[k * n + i] = 0
 
 
 cdef void choose_direction(const Rules* rules, Point* point, Scratch* scratch) noexcept nogil:
@@ -131,7 +138,7 @@ cdef bint take_qp_step(const Rules* rules, Point* point, Scratch* scratch) noexc
     """Returns false if the point has solved its subproblem, or has stopped making progress."""
     cdef QP* qp = &scratch.qp
     cdef Py_ssize_t n = rules.n
-    cdef double residual
+    cdef double residual, fall = qp.d[n] if point.has_level else 0.0
     point.step = OPTIMISING
     memcpy(point.d, qp.d, n * sizeof(double))
     memcpy(point.side, qp.side, n)
@@ -140,12 +147,12 @@ cdef bint take_qp_step(const Rules* rules, Point* point, Scratch* scratch) noexc
     multiply_answer(qp, scratch.product)
     point.curvature = dot(point.d, scratch.product, n)
     residual = relative_residual(rules, point, scratch)
-    if residual <= rules.settings.polish and is_stationary(rules, point):
+    if ends_without_step(rules, point, residual, fall):
         return False
     residual = max(residual, violation(rules, point.v))
     if residual < 0.5 * point.least_residual:
         point.least_residual, point.idle = residual, 0
-    point.slope = weigh(rules, point, qp.d[n] if point.has_level else 0.0)
+    point.slope = weigh(rules, point, fall)
     return point.idle < MOST_IDLE
 
 

@@ -38,8 +38,20 @@ cdef struct Settings:
     Merit merit
     bint learn, until_feasible, single_step
     Py_ssize_t max_iter
-    double tol, settle, polish
+    double tol, settle, polish, landed, minor
     double k, b, eps, pi, M, A, sigma
+
+
+cdef enum:
+    ATLAS_ROOM = 16
+
+
+cdef struct Atlas:
+    # Explained in `measured`. `inverse` turns the distances to the nodes, and a 1, into shares.
+    Py_ssize_t count
+    const double* Z
+    const double* inverse
+    const double* H
 
 
 cdef struct Rules:
@@ -53,6 +65,7 @@ cdef struct Rules:
     double feasible, difference_step
     bint mixed  # whether some variables are discrete, and have no slopes
     Settings settings
+    Atlas atlas
 
 
 cdef struct Point:
@@ -62,6 +75,7 @@ cdef struct Point:
     double* memory
     double* stationarity
     double* weights
+    double* ahead  # the step that it did not need to take is added here, unless NULL
     # The subproblem
     const signed char* roles
     double* w
@@ -95,11 +109,16 @@ cdef struct Point:
     bint restarted  # whether B has been forgotten, which is tried once
     double least_residual
     double change  # of the Lagrangian in the last step
+    bint landed  # whether it ended for being level with its aim
+    double misfit  # of the better model of curvature, along that step
+    Py_ssize_t letdowns  # steps that the present atlas did not foresee at all
+    double waste, fresh_waste  # the steps that misfits have cost: lately, and since a collection
 
 
 cdef struct Scratch:
     QP qp
     double* unrolled
+    double* hessian
     double* y
     double* product
     double* normal
@@ -115,7 +134,8 @@ cdef class Population:
     cdef char* block
     cdef Py_ssize_t count
     cdef int threads
-    cdef tuple arrays
+    cdef tuple arrays, atlas_arrays
+    cdef object ahead
     cdef Alarm alarm
     cdef int threads_for(self, Py_ssize_t rows) noexcept nogil
     cdef object rows_in(self, Phase phase, Py_ssize_t** rows)

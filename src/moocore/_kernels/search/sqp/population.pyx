@@ -6,7 +6,9 @@ from libc.stdlib cimport calloc, free
 
 import numpy as np
 
-from ...common.arrays cimport Matrix, doubles, matrix, new_indices, shaped, table
+from ...common.arrays cimport (
+    Matrix, doubles, indices, matrix, new_doubles, new_indices, shaped, stack, table,
+)
 from ...common.vectors cimport Arena, take, take_doubles
 from ..qp.alarm cimport watch_of
 from ..qp.solver cimport reserve_qp
@@ -15,6 +17,9 @@ cnp.import_array()
 
 cdef double THREADED_WORK = 2e5  # flops in a round that repay waking other threads
 cdef double FIRST_FUNNEL = 0.1  # of a typical size
+
+
+MOST_NODES = ATLAS_ROOM
 
 
 def memory_width(n, pairs, learn=True):
@@ -59,6 +64,7 @@ cdef class Population:
             n, m, frame.p, size, V.columns, frame.pairs, doubles(frame.lower, n),
             doubles(frame.upper, n), doubles(frame.scale, size), doubles(frame.noise, size),
             frame.feasible, frame.difference_step, frame.mixed, settings,
+            Atlas(0, NULL, NULL, NULL),
         )
         self.count, self.threads = count, threads
         self.threads = self.threads_for(count)
@@ -84,6 +90,46 @@ cdef class Population:
     def __dealloc__(self):
         free(self.block)
 
+    def use_atlas(self, Z, inverse, H):
+        """Offer the points the Hessians H, each flattened, that were measured at the nodes Z."""
+        cdef Py_ssize_t i, count = len(Z), n = self.rules.n
+        if not (count <= ATLAS_ROOM and self.rules.settings.learn and self.rules.pairs == 0):
+            raise ValueError("an atlas has few nodes, and serves points with a dense Hessian")
+        self.rules.atlas = Atlas(
+            count, table(Z, count, n), table(inverse, count + 1, count + 1),
+            stack(H, count, self.rules.size, n * n),
+        )
+        self.atlas_arrays = Z, inverse, H
+        for i in range(self.count):
+            self.points[i].letdowns = 0
+
+    def look_ahead(self, ahead):
+        """A point that is solved will add to its row the step that it had no need to take."""
+        cdef double* rows = table(ahead, self.count, self.rules.n)
+        cdef Py_ssize_t i
+        self.ahead = ahead
+        for i in range(self.count):
+            self.points[i].ahead = rows + i * self.rules.n
+
+    def collect_waste(self):
+        """The steps that wrong curvature has cost since the last call."""
+        cdef Py_ssize_t i
+        cdef double total = 0
+        for i in range(self.count):
+            total += self.points[i].fresh_waste
+            self.points[i].fresh_waste = 0
+        return total
+
+    def wastes(self, rows):
+        """The steps that it has lately cost each of these rows."""
+        cdef Py_ssize_t k, count = len(rows)
+        cdef const Py_ssize_t* row = indices(rows, count, self.count)
+        cdef double* waste
+        result = new_doubles(count, &waste)
+        for k in range(count):
+            waste[k] = self.points[row[k]].waste
+        return result
+
     def unexamined(self):
         """The rows that wait for their gradients."""
         cdef Py_ssize_t* rows
@@ -97,7 +143,7 @@ cdef class Population:
         rows = [
             i for i in range(self.count)
             if p[i].phase == DONE and tol < p[i].stationarity[0] < INFINITY
-            and p[i].iterations < most
+            and p[i].iterations < most and not p[i].landed
         ]
         return np.array(rows, dtype=np.intp)
 
@@ -108,6 +154,10 @@ cdef class Population:
         for i in range(self.count):
             total += self.points[i].phase != DONE
         return total
+
+    @property
+    def only_last_moves(self):
+        return self.moving == 1 and self.points[self.count - 1].phase != DONE
 
     @property
     def inconsistent(self):
@@ -167,6 +217,7 @@ cdef void lay_out(Population self, Arena* arena) noexcept:
             scratch = self.scratch + i
         reserve_qp(&scratch.qp, arena, n + 1, size + equalities, pairs == 0, pairs)
         scratch.unrolled = take_doubles(arena, 2 * pairs * n)
+        scratch.hessian = take_doubles(arena, n * n * (self.rules.settings.learn and pairs == 0))
         scratch.y = take_doubles(arena, n + 1)
         scratch.product = take_doubles(arena, n + 1)
         scratch.normal = take_doubles(arena, n + 1)
