@@ -54,6 +54,12 @@ def test_every_piece_is_found(name, hole, seed):
     assert widest_hole(moocore.minimize(problem, seed=seed).F, problem) < hole
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_the_pieces_of_a_curve_are_found_to_their_ends(seed):
+    problem = problems.without_jacobians(problems.problem("P4(n_var=10)+tilt32"))
+    assert widest_hole(moocore.minimize(problem, seed=seed).F, problem) < 0.03
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_all_four_patches_of_dtlz7_are_filled(seed):
     F = moocore.minimize(problems.problem("DTLZ7(n_var=8)"), seed=seed).F

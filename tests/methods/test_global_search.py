@@ -85,7 +85,9 @@ def test_the_front_is_as_good_as_the_best_points_that_were_evaluated(seed, budge
     seen = np.concatenate(fun.batches)
     seen = seen[moocore.is_nondominated(seen)]
     reference = seen.max(axis=0) + 0.1 * np.ptp(seen, axis=0)
-    assert moocore.hypervolume(result.F, reference) > 0.999 * greedy_volume(seen, 20, reference)
+    # Stationary, even points may lack a tenth of one point's share.
+    least = 0.995 if np.median(result.stationarity) < 0.1 else 0.999
+    assert moocore.hypervolume(result.F, reference) > least * greedy_volume(seen, 20, reference)
 
 
 def test_a_callback_that_ends_a_contest_gets_the_best_points_too():

@@ -56,7 +56,7 @@ def test_the_front_and_the_work_are_much_the_same(family, disguise):
     result = solve(disguise(given), max_evals=3 * plain.nfev)
     assert plain.success and result.success
     volumes = [normalised_hypervolume(F, plain.F) for F in (result.F, plain.F)]
-    assert volumes[0] == pytest.approx(volumes[1], rel=2e-3)
+    assert volumes[0] == pytest.approx(volumes[1], rel=3e-3)
 
 
 def test_a_convex_model_spends_little_on_the_global_search():

@@ -1,14 +1,12 @@
 """Distances within a front, against brute force."""
 
-from itertools import combinations
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
-from moocore._kernels.methods.auto.mesh import neighbours, triangles
+from moocore._kernels.methods.auto.mesh import neighbours
 from moocore._kernels.pointsets.spacing import farthest_first, nearest, relax
 
 quick = settings(max_examples=50, deadline=None, derandomize=True)
@@ -89,34 +87,20 @@ def test_the_centre_of_a_grid_neighbours_the_eight_points_around_it():
 
 
 @quick
-@given(st.integers(0, 2**32), st.integers(1, 12))
-def test_triangles(seed, count):
-    rng = np.random.default_rng(seed)
-    points, joined = rng.random((count, 3)), np.triu(rng.random((count, count)) < 0.5, 1)
-    corners, areas = triangles(points, *np.array(np.nonzero(joined)))
-    closed = [
-        [a, b, c]
-        for a, b, c in combinations(range(count), 3)
-        if joined[a, b] and joined[a, c] and joined[b, c]
-    ]
-    assert corners.tolist() == closed
-    A, B, C = points[corners.T]
-    np.testing.assert_allclose(areas, np.linalg.norm(np.cross(A - C, B - C), axis=1), atol=1e-9)
-
-
-@quick
 @given(two_clouds(), st.floats(0.1, 1))
-def test_relax_ends_where_no_single_move_lowers_the_energy(clouds, spacing):
+def test_relax_ends_where_no_single_move_in_a_band_lowers_the_energy(clouds, spacing):
     candidates = clouds[0]
     power = 3 if candidates.shape[1] <= 3 else 1
     energy = (cdist(candidates, candidates, "sqeuclidean") / spacing**2 + 0.01) ** -power
+    in_band = cdist(candidates[:, :1], candidates[:, :1]) < (2.5 * spacing if power == 3 else 2)
+    energy *= in_band
     start = np.arange(min(len(candidates), 5))
     chosen = start.copy()
     relax(candidates, chosen, spacing, 1000)
     assert energy[np.ix_(chosen, chosen)].sum() <= 1.0001 * energy[np.ix_(start, start)].sum()
     for i, row in enumerate(chosen):
         field = energy[:, np.delete(chosen, i)].sum(axis=1)
-        assert field.min() >= 0.998 * field[row] - 1e-6
+        assert field[in_band[row]].min() >= 0.998 * field[row] - 1e-6
 
 
 def test_shapes_that_do_not_fit_are_refused():

@@ -3,12 +3,16 @@
 cimport numpy as cnp
 from libc.math cimport INFINITY, sqrt
 
+import numpy as np
+
 from ..common.arrays cimport (
     Matrix, indices, matrix, new_array, new_doubles, new_indices, new_table, table,
 )
 from ..common.vectors cimport fill, largest
 
 cnp.import_array()
+
+cdef double SHORT_RANGE = 2.5  # spacings, where the energy is below a hundredth of a neighbour's
 
 ctypedef fused real:
     float
@@ -26,14 +30,15 @@ cdef object by_columns(Matrix points, double** columns):
 
 
 cdef void measure(
-    const real* columns, const double* point, real* squares, Py_ssize_t total, Py_ssize_t m
+    const real* columns, Py_ssize_t stride, const double* point, real* squares, Py_ssize_t total,
+    Py_ssize_t m,
 ) noexcept nogil:
     """Squared distances from `point`. Up to three columns take one pass."""
     cdef Py_ssize_t i, k
     cdef real x = point[0], y = point[min(1, m - 1)], z = point[min(2, m - 1)], a, b, c
     if m >= 3:
         for k in range(total):
-            a, b, c = columns[k] - x, columns[total + k] - y, columns[2 * total + k] - z
+            a, b, c = columns[k] - x, columns[stride + k] - y, columns[2 * stride + k] - z
             squares[k] = a * a + b * b + c * c
     else:
         for k in range(total):
@@ -41,7 +46,7 @@ cdef void measure(
     for i in range(3 if m >= 3 else 1, m):
         x = point[i]
         for k in range(total):
-            a = columns[i * total + k] - x
+            a = columns[i * stride + k] - x
             squares[k] += a * a
 
 
@@ -129,6 +134,7 @@ cdef void approach(Blocks* blocks, const double* point) noexcept nogil:
     cdef Py_ssize_t block, size, i, k, m = blocks.m
     cdef double squares[BLOCK]
     cdef double* gaps
+    cdef const double* columns
     cdef double outside, square
     for block in range(blocks.count):
         square = 0
@@ -139,7 +145,8 @@ cdef void approach(Blocks* blocks, const double* point) noexcept nogil:
             continue
         size = min(<Py_ssize_t>BLOCK, blocks.total - block * BLOCK)
         gaps = blocks.gaps + block * BLOCK
-        measure(<const double*>blocks.columns + block * BLOCK * m, point, &squares[0], size, m)
+        columns = blocks.columns + block * BLOCK * m
+        measure(columns, size, point, &squares[0], size, m)
         for k in range(size):
             gaps[k] = squares[k] if squares[k] < gaps[k] else gaps[k]
         blocks.widest[block] = largest(gaps, size)
@@ -173,7 +180,7 @@ def nearest(queries, points):
     _scratch = by_columns(known, &columns), new_doubles(total, &squares)
     with nogil:
         for q in range(asked.rows):
-            measure(<const double*>columns, asked.data + q * m, squares, total, m)
+            measure(<const double*>columns, total, asked.data + q * m, squares, total, m)
             row[q] = least(squares, total)
             distance[q] = sqrt(squares[row[q]])
     return result
@@ -183,52 +190,87 @@ def relax(candidates, chosen, double spacing, int sweeps):
     """Even out a choice in place: each point in turn moves to the candidate that the others repel
     least. The energy is Riesz's, softened within a tenth of `spacing`.
 
-    Beyond three objectives it has a long range, which favours the rim: a few points cannot fill
-    the inside, and the rim bounds the trade-offs.
+    Up to three objectives its range is short, so a point feels and tries only the candidates in a
+    band about its first coordinate. Beyond, the range is long, which favours the rim: a few points
+    cannot fill the inside, and the rim bounds the trade-offs.
     """
     cdef Matrix given = matrix(candidates)
     cdef Py_ssize_t i, k, best, _, moved, total = given.rows, m = given.columns, count = len(chosen)
     if m == 0 or total == 0 or not spacing > 0:
         raise ValueError("candidates must not be empty, and spacing must be positive")
-    cdef Py_ssize_t* row = indices(chosen, count, total)
-    cdef double* field
-    cdef double before
-    # Single precision is twice as fast. The field is exact, as a term leaves it as it came.
-    cdef float* columns
-    scaled = (candidates - candidates[0]) / spacing
-    cdef const double* points = table(scaled, total, m)
-    _scratch = new_doubles(total, &field), new_array(cnp.NPY_FLOAT, (m + 1) * total, &columns)
+    indices(chosen, count, total)
+    order = candidates[:, 0].argsort()
+    places = np.empty(total, np.intp)
+    places[order] = np.arange(total)
+    places, scaled = places[chosen], (candidates.take(order, 0) - candidates[0]) / spacing
+    cdef Py_ssize_t* row = indices(places, count, total)
+    cdef Field field
+    cdef Band band
+    field.points, field.total, field.m = table(scaled, total, m), total, m
+    _scratch = (
+        new_doubles(total, &field.sums), new_array(cnp.NPY_FLOAT, (m + 1) * total, &field.columns)
+    )
     with nogil:
         for k in range(total):
-            field[k] = 0
+            field.sums[k] = 0
             for i in range(m):
-                columns[i * total + k] = points[k * m + i]
+                field.columns[i * total + k] = field.points[k * m + i]
         for i in range(count):
-            repel(columns, points + row[i] * m, field, 1, total, m)
+            repel(&field, row[i], 1)
         for _ in range(sweeps):
             moved = 0
             for i in range(count):
-                repel(columns, points + row[i] * m, field, -1, total, m)
-                best, before = least(field, total), field[row[i]]
-                if field[best] < 0.999 * before:
+                band = repel(&field, row[i], -1)
+                best = band.first + least(field.sums + band.first, band.size)
+                if field.sums[best] < 0.999 * field.sums[row[i]]:
                     row[i], moved = best, moved + 1
-                    repel(columns, points + best * m, field, 1, total, m)
+                    repel(&field, best, 1)
                 else:
-                    for k in range(total):
-                        field[k] += columns[m * total + k]
+                    for k in range(band.size):
+                        field.sums[band.first + k] += field.columns[m * total + k]
             if moved == 0:
                 break
+    chosen[:] = order[places]
 
 
-cdef void repel(
-    float* columns, const double* point, double* field, float sign, Py_ssize_t total, Py_ssize_t m
-) noexcept nogil:
-    """Add `sign` times a point's energy to the field. The energy is left after the last column."""
-    cdef Py_ssize_t k
-    cdef float* energy = columns + m * total
+cdef struct Field:
+    # Candidates in order of their first coordinate, in spacings, and the energy at each.
+    # Single precision is twice as fast. The sums are exact, as a term leaves as it came.
+    Py_ssize_t total, m
+    const double* points
+    float* columns
+    double* sums
+
+
+cdef struct Band:
+    Py_ssize_t first, size
+
+
+cdef Band repel(const Field* field, Py_ssize_t row, float sign) noexcept nogil:
+    """Add `sign` times a candidate's energy to its band. It is left after the last column."""
+    cdef Py_ssize_t k, total = field.total, m = field.m
+    cdef const double* point = field.points + row * m
+    cdef float* energy = field.columns + m * total
     cdef float square, one = 1, softness = 0.01
-    measure(<const float*>columns, point, energy, total, m)
-    for k in range(total):
+    cdef Band band = Band(0, total)
+    if m <= 3:
+        band.first = min(count_below(field, point[0] - SHORT_RANGE), row)
+        band.size = max(count_below(field, point[0] + SHORT_RANGE), row + 1) - band.first
+    cdef double* sums = field.sums + band.first
+    measure(<const float*>field.columns + band.first, total, point, energy, band.size, m)
+    for k in range(band.size):
         square = energy[k] + softness
         energy[k] = one / (square * square * square if m <= 3 else square)
-        field[k] += sign * energy[k]
+        sums[k] += sign * energy[k]
+    return band
+
+
+cdef Py_ssize_t count_below(const Field* field, double limit) noexcept nogil:
+    cdef Py_ssize_t middle, low = 0, high = field.total
+    while low < high:
+        middle = (low + high) // 2
+        if field.points[middle * field.m] < limit:
+            low = middle + 1
+        else:
+            high = middle
+    return low

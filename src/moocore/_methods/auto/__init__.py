@@ -145,12 +145,24 @@ def _finish(search: Search) -> Points:
     if prove_ends(front):
         front.rescale()
         polisher.draw(ends=False)
+    points = _even_points(search)
+    if run.findings.unproven_gap is not None and front.affords(sweep_cost(run)):
+        # Descents from its middle may only have been slow. Even places approach it from its sides.
+        run.findings.unproven_gap, polisher.gaps = None, Gaps(front)
+        points = _even_points(search)
+    if front.short or run.evaluator.remaining == 0:
+        raise Stop("max_evals", points)
+    return points
+
+
+def _even_points(search: Search) -> Points:
+    polisher, front, run = search.polisher, search.polisher.front, search.run
     rows = trace(front, polisher.gaps, polisher.spacing)
     rows = with_ends(front, cover(front, polisher.gaps) if rows is None else rows)
     points = front.points[rows]
     converged = np.mean(points.stationarity <= run.tol)
     if converged < tuning.RESCUE_BELOW or len(points) < tuning.RESCUE_BELOW * run.n_points:
-        if run.findings.gaining is None and front.affords(1) and not run.findings.lone_point:
+        if search.may_rescue and front.affords(1):
             search.go_on(0.0)
     elif not (front.short or run.mostly_converged(points.stationarity)):
         # Inherited curvature may have misled them, so they try once more without it.
@@ -158,8 +170,6 @@ def _finish(search: Search) -> Points:
         points[rest] = polished(run, points[rest], points[rest], spare=0)
     if not front.short and run.mostly_converged(points.stationarity):
         prove_gaps(front, points)
-    if front.short or run.evaluator.remaining == 0:
-        raise Stop("max_evals", points)
     return points
 
 

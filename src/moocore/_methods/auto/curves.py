@@ -3,12 +3,14 @@
 import numpy as np
 
 from ..._arrays import Floats, Indices, Mask
+from ..._kernels.methods.auto.places import along_pieces, nearest_on_path
 from ..._search.goals import Goal
+from ..._search.local import Settings
 from . import tuning
-from .front import Front, fine
+from .front import Front, fine, sweep_cost
 from .gaps import Gaps
-from .mesh import Mesh, connect
-from .prediction import predict
+from .mesh import Mesh
+from .prediction import Predictions, along_curve, predict
 
 
 class Places:
@@ -17,24 +19,21 @@ class Places:
     def __init__(self, mesh: Mesh, gaps: Mask, n_points: int):
         assert mesh.path is not None
         self.path, self.gaps = mesh.path, gaps
-        self.along = np.concatenate([[0.0], np.cumsum(mesh.lengths)])
-        breaks = np.flatnonzero(gaps)
-        starts = self.along[np.concatenate([[0], breaks + 1])]
-        lengths = self.along[np.concatenate([breaks, [len(gaps)]])] - starts
-        if len(starts) > n_points:
+        self.along = np.zeros(len(self.path))
+        mesh.lengths.cumsum(out=self.along[1:])
+        starts, lengths = self.along[:1], self.along[-1:]
+        if len(breaks := gaps.nonzero()[0]):
+            starts = self.along[np.append(0, breaks + 1)]
+            lengths = self.along[np.append(breaks, len(gaps))] - starts
             longest = np.sort(np.argsort(-lengths, kind="stable")[:n_points])
             starts, lengths = starts[longest], lengths[longest]
-        steps = _share_out(n_points - len(starts), lengths)
-        self.spacing = lengths.sum() / max(steps.sum(), 1)
-        piece = np.repeat(np.arange(len(starts)), steps + 1)
-        step = np.arange(len(piece)) - (np.cumsum(steps + 1) - steps - 1)[piece]
-        share = np.where(steps[piece] > 0, step / np.maximum(steps[piece], 1), 0.5)
-        self.at = starts[piece] + lengths[piece] * share
-        self._outer = np.flatnonzero((step == 0) | (step == steps[piece]))
+        self.at, self._outer, self.spacing = along_pieces(starts, lengths, n_points)
 
     def pin(self, rows: Indices) -> None:
         """Put the nearest place on each of these rows, and space the others evenly in between."""
-        along = self.along[np.isin(self.path, rows)]
+        if not (inner := (self.path[1:-1, None] == rows).any(axis=1)).any():
+            return
+        along = self.along[1:-1][inner]
         pinned = np.concatenate([self._outer, np.abs(self.at - along[:, None]).argmin(axis=1)])
         pinned, first = np.unique(pinned, return_index=True)
         at = np.concatenate([self.at[self._outer], along])[first]
@@ -42,33 +41,14 @@ class Places:
 
     def nearest(self, among: Mask) -> tuple[Indices, Floats]:
         """The nearest of these rows to each place, and its distance in spacings."""
-        positions = np.flatnonzero(among[self.path])
-        if len(positions) == 0:
-            return np.zeros(len(self.at), np.intp), np.full(len(self.at), np.inf)
-        along = self.along[positions]
-        found = np.searchsorted((along[1:] + along[:-1]) / 2, self.at)
-        return self.path[positions[found]], np.abs(along[found] - self.at) / (self.spacing or 1.0)
+        return nearest_on_path(self.path, self.along, among, self.at, self.spacing or 1.0)
 
-    def interpolation(self, places: Mask) -> tuple[Indices, Floats, Floats]:
-        """Four rows around each place, nearest first, with linear and with cubic weights."""
-        at, last = self.at[places], len(self.gaps) - 1
-        edge = np.clip(np.searchsorted(self.along, at) - 1, 0, last)
-        outer = np.where(edge == 0, 3, -1), np.where(edge == last, -2, 2)
-        nodes = np.clip(
-            np.column_stack([edge, edge + 1, edge + outer[0], edge + outer[1]]), 0, last + 1
-        )
-        s = self.along[nodes]
-        linear = np.zeros(s.shape)
-        linear[:, 1] = np.clip((at - s[:, 0]) / (s[:, 1] - s[:, 0]), 0, 1)
-        linear[:, 0] = 1 - linear[:, 1]
-        factors = (at[:, None, None] - s[:, None, :]) / (s[:, :, None] - s[:, None, :])
-        factors[:, range(4), range(4)] = 1
-        cubic = factors.prod(axis=2)
-        piece = np.concatenate([[0], np.cumsum(self.gaps)])[nodes]
-        one_sided = (edge == 0) | (edge == last)
-        trusted = np.abs(cubic).sum(axis=1) < tuning.WILD_CUBIC + one_sided
-        trusted &= np.ptp(piece, axis=1) == 0
-        return self.path[nodes], linear, np.where(trusted[:, None], cubic, linear)
+    def on_edges(self, places: Indices | slice) -> tuple[Indices, Floats]:
+        """The edge that holds each of these places, and its share of the way along."""
+        at = self.at[places]
+        edges = np.searchsorted(self.along[1:-1], at)
+        start, end = self.along[edges], self.along[edges + 1]
+        return edges, np.minimum((at - start) / (end - start), 1.0)
 
 
 def trace(front: Front, gaps: Gaps, spacing: float) -> Indices | None:
@@ -76,21 +56,39 @@ def trace(front: Front, gaps: Gaps, spacing: float) -> Indices | None:
 
     The new points measure the curve better and may reveal gaps, so the places are drawn again.
     """
-    run, mesh = front.run, connect(front.U)
+    run = front.run
     for placing in range(tuning.PLACINGS + 1):
+        mesh = front.mesh
         if mesh.path is None:
             return None
         places = Places(mesh, gaps.broken(mesh) & (mesh.lengths > spacing), run.n_points)
         if front.m > 2:  # an objective's optimum may lie part of the way along
             places.pin(front.U.argmin(axis=0))
+        if placing == 0 and _scout(front, gaps, places):
+            continue
         if placing == tuning.PLACINGS or not _fill(front, gaps, places):
             break
-        spacing, mesh = min(spacing, tuning.UNEXPLAINED_EDGE * places.spacing), connect(front.U)
+        spacing = min(spacing, tuning.UNEXPLAINED_EDGE * places.spacing)
         for _ in range(tuning.PLACINGS):
-            if gaps.split(mesh, spacing, int(min(run.n_points, run.evaluator.remaining))) is None:
+            if gaps.split(spacing, int(min(run.n_points, run.evaluator.remaining))) is None:
                 break
-            mesh = connect(front.U)
     return _chosen(front, places)
+
+
+def _scout(front: Front, gaps: Gaps, places: Places) -> bool:
+    """If many predictions are likely to need a step, solve a few of them first, from which the
+    rest can be predicted far better. Returns whether it did."""
+    run = front.run
+    if len(places.gaps) == 0 or not front.affords(2 * sweep_cost(run)):
+        return False
+    errors = along_curve(front, places.path, places.gaps, *places.on_edges(slice(None)))[1]
+    doubtful = np.flatnonzero(errors > tuning.DOUBTFUL * run.tol)
+    if len(doubtful) < tuning.WORTH_SCOUTING:
+        return False
+    predicted = _predicted(front, places, doubtful[1 :: tuning.SCOUTED_ONE_IN])
+    settings = _settings(front, places)._replace(stragglers=tuning.ROUGH_STRAGGLERS)
+    gaps.solve(predicted, places.spacing / 2, [], settings)
+    return True
 
 
 def _fill(front: Front, gaps: Gaps, places: Places) -> bool:
@@ -100,31 +98,27 @@ def _fill(front: Front, gaps: Gaps, places: Places) -> bool:
         return False
     rows, distances = places.nearest(np.ones(len(front), bool))
     own = empty & (distances < tuning.OWN_PLACE)
-    empty &= ~own
-    empty[np.flatnonzero(empty)[int(min(front.run.evaluator.remaining, len(empty))) :]] = False
-    predicted = None
-    if empty.any():
-        parents, linear, cubic = places.interpolation(empty)
-        predicted = predict(front, parents, linear, tuning.CURVE_SLACK * places.spacing, cubic)
-    rows = np.unique(rows[own])
-    others = [front.onwards(rows, Goal.aimed(front.U[rows], 1.0, tuning.REACH_FROM_FRONT))]
-    settings = fine(front.run, tuning.CURVE_SETTLE * places.spacing)
-    gaps.solve(predicted, np.full(empty.sum(), places.spacing / 2), others, settings, False)
+    new = np.flatnonzero(empty & ~own)[: int(min(front.run.evaluator.remaining, len(empty)))]
+    predicted, others = _predicted(front, places, new) if len(new) else None, []
+    if predicted is None or own.any():
+        rows = np.unique(rows[own])
+        others = [front.onwards(rows, Goal.aimed(front.U[rows], 1.0, tuning.REACH_FROM_FRONT))]
+    gaps.solve(predicted, places.spacing / 2, others, _settings(front, places), last=True)
     return True
+
+
+def _predicted(front: Front, places: Places, chosen: Indices) -> Predictions:
+    guesses = along_curve(front, places.path, places.gaps, *places.on_edges(chosen))[0]
+    return predict(front, guesses, tuning.CURVE_SLACK * places.spacing)
+
+
+def _settings(front: Front, places: Places) -> Settings:
+    return fine(front.run, tuning.CURVE_SETTLE * places.spacing)
 
 
 def _chosen(front: Front, places: Places) -> Indices:
     """The rows that stand for the places: polished ones, unless none is near."""
     rows, distances = places.nearest(front.polished)
-    anyone = places.nearest(np.ones(len(front), bool))[0]
-    return np.unique(np.where(distances < 0.5, rows, anyone))
-
-
-def _share_out(total: int, lengths: Floats) -> Indices:
-    """Whole numbers in proportion to the lengths, by largest remainders."""
-    if not lengths.sum() > 0:
-        return np.zeros(len(lengths), np.intp)
-    exact = total * lengths / lengths.sum()
-    steps = np.floor(exact).astype(np.intp)
-    steps[np.argsort(steps - exact, kind="stable")[: total - steps.sum()]] += 1
-    return steps
+    if distances.max() >= 0.5:
+        rows = np.where(distances < 0.5, rows, places.nearest(np.ones(len(front), bool))[0])
+    return np.bincount(rows).nonzero()[0]

@@ -23,9 +23,9 @@ def first_ends(front: Front, sample: Points, reach: float = tuning.REACH_FROM_SA
     run, m = front.run, front.m
     weights = end_weights(m, FIRST_SHARE)
     # The corners of a concave front lower all objectives but one.
-    weights = np.concatenate([weights, np.ones((1, m)), (1 + FIRST_SHARE - weights)[: m * (m > 2)]])
+    weights = np.concatenate([weights, (1 + FIRST_SHARE - weights)[: m * (m > 2)], np.ones((1, m))])
     attempts = front.afresh(_best(front, sample, weights), Goal.weighted(weights, reach))
-    front.solve(attempts, _settings(front))
+    front.solve(attempts, _settings(front)._replace(last_waited=tuning.MIDDLE_ROUNDS))
     if len(front) == 0:
         restore(run, sample, spare=front.spare)
         sample = sample[run.evaluator.feasible(sample.V)]
@@ -51,7 +51,7 @@ def first_ends(front: Front, sample: Points, reach: float = tuning.REACH_FROM_SA
                 [weights, (1 + FIRST_SHARE - end_weights(m, FIRST_SHARE))[flat]]
             )
         attempts = front.afresh(starts, Goal.weighted(weights, tuning.REACH_FROM_NEAR))
-        front.solve(attempts, _settings(front))
+        front.solve(attempts, _settings(front)._replace(stragglers=tuning.ROUGH_STRAGGLERS))
         if front.collapsed and m > 2:
             _head_for_ideal(front, nearer)
 
@@ -99,4 +99,4 @@ def _push_corners(front: Front) -> None:
 
 def _settings(front: Front) -> Settings:
     settings = rough(front.run, max_iter=end_iterations(front.run))
-    return settings._replace(polish=settings.tol * FIRST_SHARE, stragglers=0.0)
+    return settings._replace(polish=settings.tol * FIRST_SHARE, stragglers=0.0, minor=tuning.MINOR)

@@ -1,5 +1,6 @@
 """The front found so far, and the one way in which points are added to it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,15 +9,18 @@ import numpy as np
 from ..._arrays import Floats, Indices, Mask
 from ..._evaluation.points import Points
 from ..._evaluation.scales import restate
+from ..._kernels.common.rows import join_rows, take_rows
 from ..._kernels.pointsets.extents import cells, ranges
 from ..._pointsets.unchecked import nondominated_mask
 from ..._search.goals import Goal
-from ..._search.local import Settings, descend
+from ..._search.local import Aids, Settings, descend
+from ..._search.local.atlas import Atlas
 from ..._search.local.curvature import Store
 from ..._search.run import Run
 from ..._search.scaling import fit
 from . import tuning
 from .kinks import KinkWatch, pull_inside
+from .mesh import Mesh, connect
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +32,9 @@ class Attempts:
     goal: Goal
     slots: Indices
     shares: Floats
+
+    def __getitem__(self, rows: Indices) -> "Attempts":
+        return Attempts(self.points[rows], self.goal[rows], self.slots[rows], self.shares[rows])
 
     @classmethod
     def join(cls, groups: Sequence["Attempts"]) -> "Attempts":
@@ -45,8 +52,9 @@ class Attempts:
 class Front:
     """Feasible, nondominated points in order of the first objective, each with its curvature.
 
-    U holds their objectives in typical sizes. `spare` evaluations are kept back from every descent,
-    and `short` records that this cut one short.
+    U holds their objectives in typical sizes. Z holds their variables after the step that each had
+    no need to take: those are not evaluated, but are the better source of predictions. `spare`
+    evaluations are kept back from every descent, and `short` records that this cut one short.
     """
 
     def __init__(self, run: Run, like: Points):
@@ -55,9 +63,17 @@ class Front:
         self.U = np.empty((0, self.m))
         self.spare, self.short, self._kinks = 0.0, False, KinkWatch(run)
         self._store, self._slots = Store(run), np.empty(0, np.intp)
+        self._atlas, self.Z = Atlas.if_useful(run), self.points.Z
+        self._meshed: tuple[Floats, Mesh] | None = None
 
     def __len__(self) -> int:
         return len(self.points)
+
+    @property
+    def mesh(self) -> Mesh:
+        if self._meshed is None or self._meshed[0] is not self.U:
+            self._meshed = self.U, connect(self.U)
+        return self._meshed[1]
 
     @property
     def sizes(self) -> Floats:
@@ -91,6 +107,14 @@ class Front:
         """Whether a surface is all rim. Beyond three objectives, any outline may be."""
         return self.m == 3 and not (self.U - self.ideal > tuning.OFF_RIM).all(axis=1).any()
 
+    @property
+    def on_rim(self) -> Mask:
+        """The points at which some objective has no weight, as far as their accuracy shows."""
+        shares = self.points.weights * self.sizes
+        return shares.min(axis=1) < np.clip(
+            self.points.stationarity, *tuning.NO_WEIGHT
+        ) * shares.sum(axis=1)
+
     def affords(self, evaluations: int) -> bool:
         return evaluations <= self.run.evaluator.remaining - self.spare
 
@@ -115,18 +139,18 @@ class Front:
         self.U = self.scaled(self.points)
         if anchors is not None:
             self._adopt(anchors)
-        change = before / self.sizes
-        growth = np.exp(np.log(change).mean())
+        change = (before / self.sizes).tolist()
+        growth = math.exp(sum(map(math.log, change)) / self.m)
         least, most = tuning.STEADY_GROWTH
         if not least < growth < most:
             self._store.scale(growth)
-        return float(np.maximum(change, 1 / change).max())
+        return max(max(change), 1 / min(change))
 
     def _adopt(self, anchors: Points) -> None:
         """Take in better ends. A constraint may have become stricter while they were sought."""
         kept = self.run.evaluator.feasible(self.points.V)
         self.points, self.polished = self.points[kept], self.polished[kept]
-        self._slots = self._slots[kept]
+        self._slots, self.Z = self._slots[kept], self.Z[kept]
         self.add(self.afresh(anchors, Goal.weighted(np.ones(anchors.weights.shape))))
 
     def afresh(self, points: Points, goal: Goal) -> Attempts:
@@ -146,43 +170,52 @@ class Front:
         attempts.slots[:, :count], attempts.shares[:, :count] = self._slots[parents], shares
         return attempts
 
-    def solve(self, attempts: Attempts, settings: Settings) -> Mask:
-        """Descend, and take in the results. Returns which of them were good enough to keep."""
+    def solve(self, attempts: Attempts, settings: Settings, *, last: bool = False) -> Mask:
+        """Descend, and take in the results. Returns which of them were good enough to keep.
+        Hardly anything is predicted from the `last` points, so they are not refined."""
         points, run = attempts.points, self.run
         slots, memory = self._store.inherit(attempts.slots, attempts.shares)
-        if not descend(run, points, attempts.goal, settings, memory, spare=self.spare):
+        ahead = np.zeros(points.Z.shape)
+        aids = Aids(self._atlas, ahead=None if last or run.large else ahead)
+        if not descend(run, points, attempts.goal, settings, memory, spare=self.spare, aids=aids):
             self.short = True
         self._kinks.watch(points, settings.tol)
         if run.findings.kinked and len(self):
             pull_inside(run, points, self.points.Z.mean(axis=0), self.spare)
-        return self._merge(points, slots, polished=settings.tol <= run.tol)
+        return self._merge(points, slots, points.Z + ahead, polished=settings.tol <= run.tol)
 
-    def try_out(self, attempts: Attempts, settings: Settings) -> None:
-        """Descend, but leave the front as it is: loose points would make poor parents."""
+    def try_out(self, attempts: Attempts, settings: Settings, *, homing: bool = False) -> None:
+        """Descend, but leave the front as it is: loose points would make poor parents. Those that
+        are `homing` in on the front may use the curvature that was measured there."""
         memory = self._store.inherit(attempts.slots, attempts.shares)[1]
-        descend(self.run, attempts.points, attempts.goal, settings, memory, spare=self.spare)
+        aids = Aids(self._atlas, grows=False) if homing else None
+        descend(
+            self.run, attempts.points, attempts.goal, settings, memory, spare=self.spare, aids=aids
+        )
 
     def add(self, attempts: Attempts) -> None:
         """Take in the starting points as they are."""
         slots = self._store.inherit(attempts.slots, attempts.shares)[0]
-        self._merge(attempts.points, slots, polished=False)
+        self._merge(attempts.points, slots, attempts.points.Z, polished=False)
 
-    def _merge(self, points: Points, slots: Indices, *, polished: bool) -> Mask:
-        merged, old = Points.join([self.points, points]), len(self)
-        flags = np.concatenate([self.polished, np.full(len(points), polished)])
+    def _merge(self, points: Points, slots: Indices, Z: Floats, *, polished: bool) -> Mask:
+        old, flags = len(self), np.empty(len(points), bool)
+        flags.fill(polished)
+        merged = Points.join([self.points, points])
+        flags, slots, Z = join_rows([(self.polished, self._slots, self.Z), (flags, slots, Z)])
         # Of two copies the first is kept: let that be the one that is more accurate.
-        order = np.lexsort((merged.stationarity, ~flags))
+        order, U = np.lexsort((merged.stationarity, ~flags)), self.scaled(merged)
         usable = self.run.evaluator.feasible(merged.V)
         usable[:old] = True
-        order, U = order[usable[order]], self.scaled(merged)
+        order = order[usable[order]]
         if len(order):
             order = order[nondominated_mask(U.take(order, 0))]
             coarse = cells(U.take(order, 0), tuning.SAME_POINT, tuning.STEEPEST_TRADE)
             order = order[nondominated_mask(coarse)]
-            order = order[U[order, 0].argsort(kind="stable")]
-        self.points, self.polished, self.U = merged[order], flags[order], U.take(order, 0)
-        self._slots = np.concatenate([self._slots, slots])[order]
-        kept = np.zeros(len(merged), bool)
+            order = order[U[:, 0].take(order).argsort(kind="stable")]
+        self.points = merged[order]
+        self.polished, self._slots, self.Z, self.U = take_rows(order, flags, slots, Z, U)
+        kept = np.zeros(len(U), bool)
         kept[order] = True
         return kept[old:]
 

@@ -14,23 +14,39 @@ from ..._search.local import Settings
 from . import tuning
 from .front import Attempts, Front, fine, rough
 from .mesh import Mesh
-from .prediction import Predictions, predict, reach
+from .prediction import Predictions, along_curve, blended, predict, reach
 
 
 class Gaps:
-    """Remembers, in the user's units, the targets that were missed and the gaps tried from their
-    sides."""
+    """Remembers what has been tried, in the user's units: the targets that were missed, those that
+    proved to be known already, the gaps tried from their sides, and the steps beyond the rim."""
 
     def __init__(self, front: Front):
         self.front = front
-        self._missed = self._crossed = np.empty((0, self.front.m))
+        self._missed = self._known = self._crossed = self._beyond = np.empty((0, front.m))
 
     @property
     def any_missed(self) -> bool:
         return len(self._missed) > 0
 
+    @property
+    def are_real(self) -> bool:
+        """Whether there seem to be gaps. On a surface one would break several edges, while a lone
+        miss is usually a chord that leaves the front at its rim."""
+        return len(self._missed) >= (1 if self.front.mesh.path is not None else self.front.m)
+
     def broken(self, mesh: Mesh) -> Mask:
         return mesh.is_near(self._missed / self.front.sizes, tuning.NEAR_MIDDLE)
+
+    def first_tries(self, targets: Floats, known: Floats, most: int, apart: float) -> Indices:
+        """Rows of `targets` that lie apart from each other, from what is `known`, and from the
+        answers of earlier calls."""
+        sizes = self.front.sizes
+        rows = farthest_first(targets, np.concatenate([known, self._beyond / sizes]), most, apart)[
+            0
+        ]
+        self._beyond = np.concatenate([self._beyond, targets[rows] * sizes])
+        return rows
 
     def from_sides(self, mesh: Mesh, edges: Indices, margin: float) -> list[Attempts]:
         """From near each end of the edges, go for the middle; on a curve, also go from the ends as
@@ -59,71 +75,95 @@ class Gaps:
     def solve(
         self,
         predicted: Predictions | None,
-        radii: Floats,
+        radii: Floats | float,
         others: list[Attempts],
         settings: Settings,
-        novel: bool = True,
+        *,
+        last: bool = False,
     ) -> Floats:
         """Solve all together, and return the scaled objectives of the points that were kept.
 
-        A prediction has missed if it ends up out of the front or its radius away from the target;
-        or, when it should be `novel`, if it falls back on a point that was there already.
+        A prediction has missed if it ends up out of the front or its radius away from the target.
+        Unless these are the `last` points, one may also fall back on a point that was there
+        already. That is a miss if the point is off the target, and otherwise leaves nothing to do.
         """
         front = self.front
         before = front.U
         attempts = Attempts.join(others if predicted is None else [predicted.attempts, *others])
-        kept = front.solve(attempts, settings)
+        kept = front.solve(attempts, settings, last=last)
         reached = front.scaled(attempts.points)
         if predicted is not None:
-            count, targets = len(radii), predicted.targets
-            missed = ~kept[:count] | (sideways(reached[:count] - targets) > radii)
-            if novel:
-                missed |= nearest(reached[:count], before)[1] < radii * tuning.FELL_BACK
-            self._missed = np.concatenate([self._missed, targets[missed] * front.sizes])
+            count, marks = len(predicted.marks), predicted.marks * front.sizes
+            errors = sideways(reached[:count] - predicted.targets)
+            missed = ~kept[:count] | (errors > radii)
+            if not last:
+                known = nearest(reached[:count], before)[1] < radii * tuning.FELL_BACK
+                if known.any():
+                    missed = np.where(known, errors > radii / 2, missed)
+                    self._known = np.concatenate([self._known, marks[known]])
+            if missed.any():
+                self._missed = np.concatenate([self._missed, marks[missed]])
         return reached[kept]
 
     def split(
-        self, mesh: Mesh, spacing: float, most: int, others: list[Attempts] | None = None
+        self, spacing: float, most: int, others: list[Attempts] | None = None
     ) -> Floats | None:
         """Work on the edges longer than `spacing`, beside any `others`. Returns what was reached,
         or None if there was nothing to do."""
-        front, long, others = self.front, mesh.lengths > spacing, list(others or ())
+        front, mesh = self.front, self.front.mesh
+        long, others = mesh.lengths > spacing, list(others or ())
         if most < 1 or not (others or long.any()):
             return None
         broken = self.broken(mesh)
-        edges = np.flatnonzero(long & ~broken)
+        known = mesh.is_near(self._known / front.sizes, tuning.SAME_GAP)
+        edges = (long & ~(broken | known)).nonzero()[0]
         if mesh.path is None or len(edges) > most:
             apart = spacing / tuning.SPLITS_PER_SPACING
             edges = edges[farthest_first(mesh.middles[edges], front.U, most, apart)[0]]
-        near = tuning.NEAR_MIDDLE if mesh.path is None else tuning.SAME_GAP
-        tried = mesh.is_near(self._crossed / front.sizes, near)
-        sides = np.flatnonzero(long & broken & ~tried)
-        sides = sides[np.argsort(-mesh.lengths[sides], kind="stable")]
-        sides = sides[: max(most // tuning.CROSSINGS_ONE_IN, 1)]
-        if len(sides):
+        settings = _split_settings(front, mesh, spacing * tuning.SPLIT_SETTLE)
+        if self.any_missed and len(sides := self._uncrossed(mesh, long & broken, most)):
             others += self.from_sides(mesh, sides, tuning.CROSSING_MARGIN / front.run.n_points)
-        if len(edges) == 0 and not others:
-            return None
-        thirds = (mesh.lengths[edges] > tuning.THIRDS * spacing) & (
-            mesh.path is not None or len(front) < tuning.SPARSE * front.m
-        )
-        along = np.concatenate([np.where(thirds, 1 / 3, 1 / 2), np.full(thirds.sum(), 2 / 3)])
-        edges = np.concatenate([edges, edges[thirds]])
-        parents = np.column_stack([mesh.a[edges], mesh.b[edges]])
-        shares = np.column_stack([1 - along, along])
-        radii = tuning.MISSED * shares.min(axis=1) * mesh.lengths[edges]
-        predicted = predict(front, parents, shares, radii / 2) if len(edges) else None
-        settings = _split_settings(front, spacing * tuning.SPLIT_SETTLE)
-        if len(sides) and mesh.path is not None:  # the slowest may be the one that crosses
-            settings = settings._replace(stragglers=0.0)
-        return self.solve(predicted, radii, others, settings)
+            if mesh.path is not None:  # the slowest may be the one that crosses
+                settings = settings._replace(stragglers=0.0)
+        if len(edges) == 0:
+            return self.solve(None, 0.0, others, settings) if others else None
+        edges, along = _cuts(front, mesh, edges, spacing)
+        if mesh.path is None:
+            parents = np.column_stack([mesh.a[edges], mesh.b[edges]])
+            guesses = blended(front, parents, np.column_stack([1 - along, along]))
+        else:
+            guesses = along_curve(front, mesh.path, broken, edges, along)[0]
+        radii = tuning.MISSED * np.minimum(along, 1 - along) * mesh.lengths[edges]
+        return self.solve(predict(front, guesses, radii / 2), radii, others, settings)
+
+    def _uncrossed(self, mesh: Mesh, gaps: Mask, most: int) -> Indices:
+        """The longest of these gaps that have not been tried from their sides."""
+        near = tuning.NEAR_MIDDLE if mesh.path is None else tuning.SAME_GAP
+        edges = np.flatnonzero(gaps & ~mesh.is_near(self._crossed / self.front.sizes, near))
+        edges = edges[np.argsort(-mesh.lengths[edges], kind="stable")]
+        return edges[: max(most // tuning.CROSSINGS_ONE_IN, 1)]
 
 
-def _split_settings(front: Front, settle: float) -> Settings:
+def _cuts(front: Front, mesh: Mesh, edges: Indices, spacing: float) -> tuple[Indices, Floats]:
+    """Each edge as often as it is cut, and the shares of the way along at which it is."""
+    lengths = mesh.lengths[edges] / spacing
+    if mesh.path is not None:
+        parts = np.minimum(np.ceil(lengths * tuning.UNEVEN_CUTS), tuning.MOST_PARTS).astype(np.intp)
+    else:
+        parts = 2 + ((lengths > tuning.THIRDS) & (len(front) < tuning.SPARSE * front.m))
+    rows, cuts = (np.arange(parts.max() - 1) < parts[:, None] - 1).nonzero()
+    return edges[rows], (cuts + 1) / parts[rows]
+
+
+def _split_settings(front: Front, mesh: Mesh, settle: float) -> Settings:
     """Later predictions are no more accurate than these points. Fine ones pay where the Pareto set
-    may be flat, and where limited memory would make every prediction take many steps."""
+    may be flat, and where limited memory would make every prediction take many steps. On a curved
+    surface the predictions' own error is far larger."""
     run = front.run
     if run.large and not run.sparse:
         return fine(run, settle, tuning.LARGE_SPLIT_STEPS)
-    accuracy = fine if len(front) <= tuning.ONLY_ENDS * front.m else rough
-    return accuracy(run, settle, tuning.SPLIT_STEPS)
+    if len(front) <= tuning.ONLY_ENDS * front.m:
+        return fine(run, settle, tuning.SPLIT_STEPS)
+    settings = rough(run, settle, tuning.SPLIT_STEPS)
+    tol = max(settings.tol, tuning.SURFACE_TOL * (mesh.path is None))
+    return settings._replace(tol=tol, polish=tol)

@@ -2,32 +2,38 @@
 
 import numpy as np
 
+from ..._arrays import Floats
+from ..._kernels.methods.auto.margins import leads
 from ..._kernels.pointsets.spacing import farthest_first, nearest
 from . import tuning
 from .front import Attempts, Front
 from .gaps import Gaps
-from .mesh import Mesh, connect
-from .prediction import predict
+from .mesh import Mesh
+from .prediction import blended, predict
 
 
 def outline(front: Front, gaps: Gaps) -> float:
     """Returns the distance below which the outline knows nothing."""
-    run = front.run
+    run, m = front.run, front.m
     segments = max(tuning.SEGMENTS_PER_ROOT * np.sqrt(run.n_points), tuning.LEAST_SEGMENTS)
-    spacing, widenings = np.inf, tuning.WIDENINGS - (front.m > 3)
+    # A surface's outline must grow with the points, or more of them would not come nearer its rim.
+    growth = max(run.n_points / tuning.USUAL_POINTS, 1) ** tuning.OUTLINE_GROWTH
+    finer = growth ** (1 / max(m - 1, 2))
+    size = tuning.SURFACE_PER_SEGMENT * min(segments, tuning.SURFACE_SEGMENTS) * growth
+    spacing, widenings = np.inf, int(tuning.WIDENINGS * finer) - (m > 3)
     for _ in range(tuning.LEVELS):
-        mesh, outward = connect(front.U), []
-        most = int(min(tuning.NEW_PER_SEGMENT * segments, run.evaluator.remaining - run.n_points))
+        mesh, outward = front.mesh, []
+        most = max(tuning.NEW_PER_SEGMENT * segments, size)
+        most = int(min(most, run.evaluator.remaining - run.n_points))
         if mesh.path is not None:
-            spacing = np.sqrt(front.m) / segments
+            spacing = np.sqrt(m) / segments
         else:
-            spacing = tuning.SURFACE_SPACING
-            if widenings and len(front) > tuning.ONLY_ENDS * front.m:
-                outward = _outward_steps(front, mesh)
-            room = int(tuning.SURFACE_PER_SEGMENT * segments) - len(front)
-            most = min(most, room if room > segments / 2 else len(outward) * front.m)
-        known = np.concatenate([front.U, mesh.middles])
-        reached = gaps.split(mesh, spacing, most, outward)
+            spacing, known = tuning.SURFACE_SPACING / finer, np.concatenate([front.U, mesh.middles])
+            if widenings and len(front) > tuning.ONLY_ENDS * m:
+                outward = _outward_steps(front, gaps, mesh, known, tuning.OUTWARD_STEPS * growth)
+            room = int(size) - len(front)
+            most = min(most, room if room > tuning.LEAST_ROOM * size else len(outward) * m)
+        reached = gaps.split(spacing, most, outward)
         if reached is None:
             break
         if outward:
@@ -38,20 +44,28 @@ def outline(front: Front, gaps: Gaps) -> float:
     return spacing
 
 
-def _outward_steps(front: Front, mesh: Mesh) -> list[Attempts]:
-    """Attempts beyond the rim, since interpolation never leaves it."""
-    U = front.U
+def _outward_steps(
+    front: Front, gaps: Gaps, mesh: Mesh, known: Floats, most: float
+) -> list[Attempts]:
+    """Attempts beyond the `known` places, since interpolation never leaves them. A point that is
+    on the front's own rim steps only along it."""
+    U, on_rim = front.U, front.on_rim
     here, there = np.concatenate([mesh.a, mesh.b]), np.concatenate([mesh.b, mesh.a])
+    hopeful = ~on_rim[here] | on_rim[there]
+    here, there = here[hopeful], there[hopeful]
     if len(here) == 0:
         return []
     # Nothing lies below the ideal point, and a step past it would only come back.
-    near, far = tuning.OUTWARD
+    (near, far), edge = tuning.OUTWARD, mesh.typical_length
     beyond = np.maximum(near * U[here] + far * U[there], front.ideal)
-    known = np.concatenate([U, mesh.middles])
-    apart = tuning.OUTWARD_APART * mesh.typical_length
-    edges = farthest_first(beyond, known, tuning.OUTWARD_STEPS, apart)[0]
+    edges = gaps.first_tries(beyond, known, int(most), tuning.OUTWARD_APART * edge)
     if len(edges) == 0 or not front.affords(len(edges)):
         return []
     parents, rows = np.column_stack([here[edges], there[edges]]), np.ones((len(edges), 1))
-    shares, blend = rows * tuning.OUTWARD_CURVATURE, rows * tuning.OUTWARD
-    return [predict(front, parents, shares, 0.0, blend).attempts]
+    guesses = blended(front, parents, rows * tuning.OUTWARD_CURVATURE, rows * tuning.OUTWARD)
+    attempts = predict(front, guesses, np.inf).attempts
+    # Its value shows where a step would land, so those that find nothing are spared a gradient.
+    reached = front.scaled(attempts.points)
+    alive = np.flatnonzero(~on_rim[here[edges]] | (leads(reached, U) > 0))
+    new = alive[farthest_first(reached[alive], known, len(alive), tuning.GROWTH * edge)[0]]
+    return [attempts[new]] if len(new) else []

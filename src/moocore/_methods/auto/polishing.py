@@ -13,7 +13,6 @@ from . import tuning
 from .ends import push_ends
 from .front import Front, rough
 from .gaps import Gaps
-from .mesh import connect
 from .outline import outline
 from .prediction import towards_ideal
 
@@ -43,7 +42,7 @@ class Polisher:
         front, before, margin = self.front, self.front.U, tuning.MARGIN * self.spacing
         both = np.concatenate([before - tuning.FLAT, front.scaled(leads)])
         leads = leads[nondominated_mask(both)[len(before) :]]
-        U, mesh, apart = front.scaled(leads), connect(before), tuning.LEAD_APART * self.spacing
+        U, mesh, apart = front.scaled(leads), front.mesh, tuning.LEAD_APART * self.spacing
         if len(leads) == 0:
             return front.shrunk
         known = np.concatenate([before, mesh.middles[~self.gaps.broken(mesh)]])

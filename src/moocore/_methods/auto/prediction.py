@@ -4,65 +4,100 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._arrays import Floats, Indices
+from ..._arrays import Floats, Indices, Mask
 from ..._evaluation.points import Points
+from ..._kernels.methods.auto.curves import interpolate
 from ..._kernels.methods.auto.prediction import Families, sideways
 from ..._kernels.pointsets.extents import lowest_faces
 from ..._search.goals import Goal
+from ..._search.local.curvature import has_dense_hessian
 from . import tuning
 from .front import Attempts, Front
+from .winding import lowered
+
+_ENDS = np.arange(2, dtype=np.intp)
+
+
+class Guesses(NamedTuple):
+    """Starts Z that are not yet evaluated, and the targets that they should reach. `marks` are the
+    targets' places on the mesh's straight edges, and `widths` their families' extents in z."""
+
+    Z: Floats
+    targets: Floats
+    marks: Floats
+    widths: Floats
+    parents: Indices
+    shares: Floats
+    families: Families
 
 
 class Predictions(NamedTuple):
     attempts: Attempts
     targets: Floats
+    marks: Floats
+
+
+def blended(front: Front, parents: Indices, shares: Floats, blend: Floats | None = None) -> Guesses:
+    """Convex combinations of the front's points. `blend`, which may be negative, replaces `shares`
+    for the position but not for the curvature."""
+    box, parents = front.run.evaluator.variables, parents.astype(np.intp, copy=False)
+    families = Families(front.Z, front.U, parents, shares, box.lower, box.upper)
+    Z, targets, widths = families.blend(shares if blend is None else blend)
+    return Guesses(Z, targets, targets, widths, parents, shares, families)
+
+
+def along_curve(
+    front: Front, path: Indices, broken: Mask, edges: Indices, along: Floats
+) -> tuple[Guesses, Floats]:
+    """Points of a curve, each some share `along` an edge of its path; and their likely errors."""
+    box, parents = front.run.evaluator.variables, path[edges[:, None] + _ENDS]
+    straight = blended(front, parents, np.abs(along[:, None] - _ENDS[::-1]))
+    Z, targets, errors = interpolate(
+        front.Z, front.U, path, broken, edges, along, box.lower, box.upper
+    )
+    return Guesses(Z, targets, *straight[2:]), errors
 
 
 def predict(
-    front: Front,
-    parents: Indices,
-    shares: Floats,
-    slack: Floats | float,
-    blend: Floats | None = None,
-    snap: float = 0.0,
+    front: Front, guesses: Guesses, slack: Floats | float, snap: float = 0.0
 ) -> Predictions:
-    """Attempts at convex combinations of the front's points. Within `slack` of its target, a
-    prediction is only asked to go straight to the front. Within `snap` of a rim, it goes there.
-
-    `blend`, which may be negative, replaces `shares` for the position but not for the curvature.
-    """
-    evaluator = front.run.evaluator
-    box = evaluator.variables.lower, evaluator.variables.upper
-    parents = parents.astype(np.intp, copy=False)
-    families = Families(front.points.Z, front.U, parents, shares, *box)
-    Z, targets, widths = families.blend(shares if blend is None else blend)
-    points = evaluator.points(Z)
+    """Attempts from the guesses. Within `slack` of its target, a prediction is only asked to go
+    straight to the front. Within `snap` of a rim, it goes there."""
+    Z, targets, marks, widths, parents, shares, families = guesses
+    points = front.run.evaluator.points(Z)
     if not points.finite.all():
         failed = np.flatnonzero(~points.finite)
         points[failed] = front.points[parents[failed, shares[failed].argmax(axis=1)]]
-    error = sideways(front.scaled(points) - targets)
-    if (error > slack).any():
-        for _ in range(min(front.m - 1, tuning.STRAIGHTENINGS)):
-            if not _straighten(front, families, points, targets):
-                break
-        if blend is None:
+    here = front.scaled(points)
+    aims = here
+    if (slack < np.abs(here - targets).T).any():
+        high = np.flatnonzero((here - targets).min(axis=1) > slack)
+        if len(high) and has_dense_hessian(front.run):
+            points[high] = lowered(front, points[high], parents[high], shares[high])
+            slack = slack * np.where(np.isin(np.arange(len(Z)), high), tuning.LOWERED_SLACK, 1.0)
+        if (sideways(front.scaled(points) - targets) > slack).any():
+            for _ in range(min(front.m - 1, tuning.STRAIGHTENINGS)):
+                if not _straighten(front, families, points, targets):
+                    break
             _slide(front, families, points, targets, slack)
-        error = sideways(front.scaled(points) - targets)
-    aims = np.where((error <= slack)[:, None], front.scaled(points), targets)
-    goal = aim(front, targets, aims, snap, reach(widths))
-    return Predictions(front.between(points, parents, shares, goal), targets)
+        here = front.scaled(points)
+        aims = np.where((sideways(here - targets) <= slack)[:, None], here, targets)
+    goal = aim(front, here, targets, aims, snap, reach(widths))
+    return Predictions(front.between(points, parents, shares, goal), targets, marks)
 
 
-def aim(front: Front, targets: Floats, aims: Floats, snap: float, reach: Floats | float) -> Goal:
-    """Go along (1, ..., 1) from `aims`, but keep to a rim that the target is within `snap` of."""
+def aim(
+    front: Front, here: Floats, targets: Floats, aims: Floats, snap: float, reach: Floats | float
+) -> Goal:
+    """Go along (1, ..., 1) from `aims`, but keep to a rim that the target is within `snap` of.
+    There an objective is capped, where it is if that is `here`, so that the others can fall."""
     if front.m <= 2:
         return Goal.aimed(aims, 1.0, reach)
     ideal, widths = lowest_faces(front.U, tuning.AT_LEAST)
-    rims = widths > tuning.RIM_WIDTH
-    held = rims & (targets - ideal < max(snap, tuning.ON_RIM))
-    goal = Goal.aimed(np.where(held, ideal, aims), np.where(held, tuning.RIM_RAY, 1.0), reach)
-    goal.w[held.any(axis=1)] = tuning.RIM_WEIGHT
-    return goal
+    held = (widths > tuning.RIM_WIDTH) & (targets - ideal < max(snap, tuning.ON_RIM))
+    held &= ~held.all(axis=1, keepdims=True)
+    caps = np.where(here < ideal + tuning.ON_RIM, here, ideal + tuning.RIM_CAP)
+    return Goal.aimed_within(np.where(held, caps, aims), held, reach)
 
 
 def towards_ideal(front: Front, U: Floats, reach: float) -> Goal:

@@ -31,7 +31,8 @@ FLAT = 1e-6  # an objective with less range than this, in its size, has none
 SHRUNK = 0.5  # a range below this share of its size means that the ends have been beaten
 OFF_RIM = 0.05  # a point this far above every objective's least shows that a surface has an inside
 STEADY_GROWTH = 0.7, 1.4  # BFGS absorbs a change of scale within these; beyond, B is rescaled
-MOST_PARENTS = 4  # of a prediction: the nodes of a cubic
+MOST_PARENTS = 3  # of a prediction: the corners of a triangle
+NO_WEIGHT = 1e-3, 0.02  # a share below a point's stationarity is none; that counts within these
 
 # Accuracy. A rough point only shows the way, so it is not waited for; a fine one may be returned.
 ROUGH_TOL = 1e-4  # stationarity; the error in the objectives is about its square
@@ -49,10 +50,12 @@ REACH_FROM_FRONT = 0.05  # from a point on a curve, or one that was hard to make
 
 # Ends
 INFEASIBLE_HANDICAP = 10  # ranges, so that a feasible start is nearly always preferred
+MIDDLE_ROUNDS = 25  # then the middle is not waited for: any point of the front would serve
 AGREED = 1e-3  # a variable that differs less between the first ends is taken to be solved
 EXTRA_STARTS = 6  # random ones for each flat objective, which may rise from another corner
 MOST_FLAT_RETRIED = 2  # objectives, which bounds that cost when there are many
 STARTS_TOWARDS_IDEAL = 2  # for each objective that is flat even then
+MINOR = 0.05  # of the largest weight: a little more than the others have in a first end
 END_PUSHES = 4  # at most; each measures the scales anew
 SETTLED_SCALE = 3.0  # a smaller change of scale hardly moves an end; its square starts afresh
 END_STEPS = 30  # for a push, which starts close and with curvature
@@ -60,7 +63,7 @@ CORNER_RAY = 2e-3  # the share of the other objectives in a ray along an axis
 CORNER_STEPS = 15  # few, since a corner is only there to widen the outline
 
 # The mesh
-ON_RIM = 3e-3  # above an objective's least: a little more than RIM_RAY lets it rise
+ON_RIM = 3e-3  # above an objective's least: a little more than a ray along the rim lets it rise
 NEIGHBOURS_PER_OBJECTIVE = 4  # bounds the edges, which would grow fast with the objectives
 LEAST_CURVE = 7  # fewer points than this line up by chance
 CURVE_EDGES = 1.2  # for each point; a curve has one and a surface about two
@@ -74,8 +77,12 @@ BISECTED = 0.4  # the share of its error at which a bisection ends; secant steps
 SLIDES = 2  # secant steps; each costs an evaluation, and SQP does the rest
 AT_LEAST = 1e-6  # how close to an objective's least the points are that measure its rim
 RIM_WIDTH = 0.25  # a narrower set of them is only the end of a convex front
+RIM_CAP = 1e-4  # above the least, which itself may be met at one point alone
 RIM_RAY = 2e-3  # the share of a move along r that an objective at its least takes
 RIM_WEIGHT = 1e-3  # beside such an objective, only their weights draw the others down
+LOWERING_STEPS = 3  # across a winding set: one to learn the curvature, and two to use it
+HELD_STIFFNESS = 1e5  # along the front, beside a curvature of 1 across it
+LOWERED_SLACK = 4  # times the usual, since a winding set makes any move along it slow
 
 # The outline
 LEVELS = 14  # at most; a level halves each long edge, and a gap takes a few more
@@ -83,10 +90,13 @@ SEGMENTS_PER_ROOT = 1.6  # times sqrt(n_points): a prediction's error falls with
 LEAST_SEGMENTS = 8  # fewer would step over pieces
 NEW_PER_SEGMENT = 4  # bounds the points of a level
 SURFACE_SPACING = 0.35  # coarse, since a surface's points grow with the square or faster
-SURFACE_PER_SEGMENT = 3  # bounds the points in the outline of a surface, for the same reason
+SURFACE_PER_SEGMENT, SURFACE_SEGMENTS = 3, 16  # bound a surface's outline, for the same reason
+USUAL_POINTS, OUTLINE_GROWTH = 100, 0.6  # with more points, it grows by this power of them
+LEAST_ROOM = 1 / 6  # of that bound; a level with fewer points is not worth its rounds
+SURFACE_TOL = 1e-2  # stationarity; the step that a point does not take gains as much again
 ONLY_ENDS = 2  # points for each objective: so few are solved finely, and have no rim to widen
 SPARSE = 3  # points for each objective, below which a surface has room for edges cut in thirds
-WIDENINGS = 4  # one fewer beyond three objectives, where every step seems to reach new ground
+WIDENINGS = 2  # one fewer beyond three objectives, where every step seems to reach new ground
 OUTWARD_STEPS = 12  # in one widening
 OUTWARD = 1.7, -0.7  # the blend of an edge's ends; extrapolation is poor beyond its length
 OUTWARD_CURVATURE = 0.99, 0.01  # and of their curvature, which cannot be extrapolated
@@ -98,7 +108,8 @@ SPLIT_STEPS = 40  # for each new point, rough or fine
 LARGE_SPLIT_STEPS = 100  # with limited memory; a step here saves one for each prediction nearby
 SPLIT_SETTLE = 0.25  # of the spacing: the outline need not be even
 SPLITS_PER_SPACING = 3  # targets any closer together would find the same point
-THIRDS = 2.0  # spacings; a longer edge is cut in three, which takes fewer rounds than halves
+MOST_PARTS, UNEVEN_CUTS = 5, 1.15  # of an edge on a curve; its longest part, beside their mean
+THIRDS = 2.0  # spacings; on a surface, a longer edge is cut in three, which saves a level
 MISSED = 0.8  # of the way to its nearer parent: a prediction that ends farther off has missed
 FELL_BACK = 0.25  # of that radius from an old point, and it has found nothing new
 NEAR_MIDDLE = 0.3  # of an edge; a missed target this near its middle marks it as broken
@@ -116,18 +127,21 @@ CURVE_SETTLE = 0.08  # less than that, so that a point which is aimed at a place
 CURVE_SLACK = 0.05  # and a prediction this close may go straight to the front
 OWN_PLACE = 0.02  # a rough point this close is polished, and no prediction is paid for
 UNEXPLAINED_EDGE = 1.6  # a longer edge among even points is split before the next placing
-WILD_CUBIC = 1.6  # the sum of absolute weights at which a cubic is no longer trusted
+DOUBTFUL = 3.0  # times tol: a prediction with a larger estimate of its error will need a step
+WORTH_SCOUTING, SCOUTED_ONE_IN = 30, 3  # so many of those repay the rounds of solving some first
 
 # Even points on a surface. Distances are in their spacing.
 CANDIDATES = 12  # places for each point, which sets how even the choice can be
 DISTINCT_PLACES = 1e-6  # in ranges; closer candidates are one place
 RELAXATIONS = 4  # sweeps, each of which gains less than the last
-RELAXATION_WORK = 3e7  # distances in all, so that large fronts do not wait for it
+RELAXATION_WORK = 1e8  # distances in all, so that large fronts do not wait for it
+RELAXED_BAND = 5  # the width within which the kernel measures those, up to three objectives
 SURFACE_SLACK = 0.15  # a prediction this close may go straight to the front
 SETTLES_PER_SPACING = 5  # a point ends within one such part of its ray
 SNAP, WIDE_SNAP = 0.4, 0.55  # a target this near a rim goes there; wider beyond three objectives
 CROWDED = 0.4  # a point that ends this near another leaves its place empty
 STILL_THERE = 0.1  # a chosen point with none of the front this near has been beaten
+FEW_MISSING = 0.1  # of the unused outline, whose own points can then fill the empty places
 REPAIRS = 4  # rounds of filling empty places
 FULL_ENOUGH = 0.97  # of n_points; the last few come from the outline, and save a round
 
@@ -146,15 +160,17 @@ GAP_PROBES = 5  # evaluations that look for a model that fails within a gap
 PROBED = 0.1, 0.9  # of the way across; nearer a side, the model is likely to work
 
 # Kinks. A pass is a value and a Jacobian at n_points points.
-USUAL_PASSES = 10  # what a smooth run takes; no kink is looked for sooner
-KINK_DESCENT_PASSES = 30  # the ration, since SQP would creep for ever
+USUAL_PASSES = 6  # what a smooth run takes; no kink is looked for sooner
+KINK_DESCENT_PASSES = 10  # the ration, since SQP would creep for ever
 LOOK_AGAIN = 1.5  # times the evaluations at the last look, so that looks cost little in all
 PULLS = 1e-4, 3e-3, 3e-2, 0.3  # shares of the way to a feasible point, the least harmful first
 
 # The global search: its test
 DOUBT, MISS, RUGGED = 3, 2, 12  # at first, twice that with constraints; for each miss; the verdict
 TRIALS = 8  # batches of descents, which bounds a test that neither side wins
+IDLE_TRIALS = 2  # or so many, if none has come to rest off the front: the others are only slow
 MARGIN, TILT = 0.02, 0.1  # a landing this far off is elsewhere; rough points are well within it
+HOMING, LAST_WITNESS = 0.1, 0.34  # or this far, if not at rest; the share that may be given up
 WITNESS_TOL = 1e-3  # looser, and a descent along a narrow valley seems to end off the front
 GLANCE, GLANCE_LINES, COARSEST = 120, 20, 9  # samples in all; the most lines; the fewest on each
 HURRIED = 10_000, 40  # evaluations from which a contest can pay; sweeps that leave room for both

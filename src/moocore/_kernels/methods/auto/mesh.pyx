@@ -5,12 +5,17 @@ from libc.math cimport INFINITY, fabs, sqrt
 
 import numpy as np
 
-from ...common.arrays cimport Matrix, indices, matrix, new_doubles, new_indices, new_table
+from ...pointsets.dominance import nondominated
+
+from ...common.arrays cimport (
+    Matrix, indices, matrix, new_array, new_doubles, new_indices, new_table,
+)
 from ...common.vectors cimport squared_distance
 
 cnp.import_array()
 
 cdef double LENIENCE = 1.1  # keeps the diagonals of a square, which a strict test leaves to chance
+cdef double WIDEST_WEDGE = -0.9  # a cosine; a flatter one lies along a rim
 cdef Py_ssize_t CROWD = 256
 
 
@@ -112,34 +117,121 @@ cdef Py_ssize_t keep_nearer(Py_ssize_t* left, double* squares, Py_ssize_t count)
     return kept
 
 
-def triangles(points, first, second):
-    """The rows (a, b, c) of each triangle, and twice its area. The edges must be sorted pairs
-    a < b, in order."""
-    cdef Matrix given = matrix(points)
-    cdef Py_ssize_t edge, p, q, i, count, edges = len(first), m = given.columns
-    cdef const Py_ssize_t* a = indices(first, edges, given.rows)
-    cdef const Py_ssize_t* b = indices(second, edges, given.rows)
-    cdef Py_ssize_t* corners = NULL
-    cdef double* area = NULL
-    cdef double u, v, uu, vv, uv
-    starts = np.searchsorted(first, np.arange(given.rows + 1))
-    cdef const Py_ssize_t* start = indices(starts, given.rows + 1, edges + 1)
-    for counting in (True, False):
-        count = 0
-        for edge in range(edges):
-            for p in range(start[a[edge]], start[a[edge] + 1]):
-                for q in range(start[b[edge]], start[b[edge] + 1]):
-                    if b[p] != b[q]:
-                        continue
-                    if corners != NULL:
-                        uu = vv = uv = 0
-                        for i in range(m):
-                            u = given.data[a[edge] * m + i] - given.data[b[p] * m + i]
-                            v = given.data[b[edge] * m + i] - given.data[b[p] * m + i]
-                            uu, vv, uv = uu + u * u, vv + v * v, uv + u * v
-                        corners[3 * count], corners[3 * count + 1] = a[edge], b[edge]
-                        corners[3 * count + 2], area[count] = b[p], sqrt(fabs(uu * vv - uv * uv))
-                    count += 1
-        if counting:
-            result = new_indices(3 * count, &corners).reshape(count, 3), new_doubles(count, &area)
+def measure_edges(points, first, second):
+    """The length and the middle of each edge."""
+    cdef Matrix U = matrix(points)
+    cdef Py_ssize_t edge, i, count = len(first), m = U.columns
+    cdef const Py_ssize_t* a = indices(first, count, U.rows)
+    cdef const Py_ssize_t* b = indices(second, count, U.rows)
+    cdef double* length
+    cdef double* middle
+    result = new_doubles(count, &length), new_table(count, m, &middle)
+    for edge in range(count):
+        length[edge] = sqrt(squared_distance(U.data + a[edge] * m, U.data + b[edge] * m, m))
+        for i in range(m):
+            middle[edge * m + i] = (U.data[a[edge] * m + i] + U.data[b[edge] * m + i]) / 2
     return result
+
+
+def is_smooth(points, path, double slack):
+    """Whether the points, in this order, never turn back. Across a surface they would zigzag."""
+    cdef Matrix U = matrix(points)
+    cdef Py_ssize_t k, count = len(path)
+    cdef const Py_ssize_t* row = indices(path, count, U.rows)
+    for k in range(1, count - 1):
+        if inner(U, row[k], row[k - 1], row[k + 1]) >= slack:
+            return False
+    return True
+
+
+def rims(points, double within):
+    """The rows on each rim that has several, but not all. They must be joined among themselves,
+    or inner points would come between them.
+
+    On a concave front an objective is `within` of its least there. On a convex one it does not
+    matter, so a point of the rim is nondominated without it.
+    """
+    cdef Matrix U = matrix(points)
+    cdef Py_ssize_t i, p, k, m = U.columns
+    cdef double* others
+    cdef double least
+    cdef unsigned char* at_least
+    if m < 2:
+        raise ValueError("points must have two columns or more")
+    found = []
+    without, low = new_table(U.rows, m - 1, &others), new_array(cnp.NPY_BOOL, U.rows, &at_least)
+    for i in range(m):
+        least = INFINITY
+        for p in range(U.rows):
+            least = min(least, U.data[p * m + i])
+        for p in range(U.rows):
+            at_least[p] = U.data[p * m + i] - least < within
+            for k in range(m - 1):
+                others[p * (m - 1) + k] = U.data[p * m + k + (k >= i)]
+        found += [low.nonzero()[0], nondominated(without, False, 1).nonzero()[0]]
+    return [rim for rim in found if 1 < len(rim) < U.rows]
+
+
+def triangles(points, first, second):
+    """The rows (a, b, c) of triangles that cover the mesh, and twice their areas.
+
+    A triangle is a point with two neighbours that have no third between them. Its last side need
+    not be an edge, or every face with four corners would be a hole.
+    """
+    cdef Matrix given = matrix(points)
+    cdef Py_ssize_t v, p, q, count, edges = len(first)
+    indices(first, edges, given.rows)
+    indices(second, edges, given.rows)
+    ends = np.concatenate([first, second])
+    others = np.concatenate([second, first])[ends.argsort(kind="stable")]
+    starts = np.append(0, np.bincount(ends, minlength=given.rows).cumsum()).astype(np.intp)
+    cdef const Py_ssize_t* other = indices(others, 2 * edges, given.rows)
+    cdef const Py_ssize_t* start = indices(starts, given.rows + 1, 2 * edges + 1)
+    cdef Py_ssize_t* corners
+    cdef double* area
+    count = 0
+    for v in range(given.rows):
+        count += (start[v + 1] - start[v]) * (start[v + 1] - start[v] - 1) // 2
+    rows, areas = new_indices(3 * count, &corners), new_doubles(count, &area)
+    count = 0
+    with nogil:
+        for v in range(given.rows):
+            for p in range(start[v], start[v + 1]):
+                for q in range(start[v], p):
+                    area[count] = wedge(given, other, start, v, other[p], other[q])
+                    if area[count] > 0:
+                        corners[3 * count], corners[3 * count + 1] = v, other[p]
+                        corners[3 * count + 2] = other[q]
+                        count += 1
+    return rows[: 3 * count].reshape(count, 3), areas[:count]
+
+
+cdef double wedge(
+    Matrix U, const Py_ssize_t* other, const Py_ssize_t* start, Py_ssize_t v, Py_ssize_t b,
+    Py_ssize_t c,
+) noexcept nogil:
+    """Twice the area between v and its neighbours b and c; 0 if v does not own such a triangle."""
+    cdef Py_ssize_t k, r
+    cdef double bb = inner(U, v, b, b), cc = inner(U, v, c, c), bc = inner(U, v, b, c)
+    cdef double cosine = bc / sqrt(bb * cc), length
+    for k in range(start[b], start[b + 1]):
+        if other[k] == c:  # each corner sees a closed triangle, and the first owns it
+            return sqrt(fabs(bb * cc - bc * bc)) if v < min(b, c) else 0.0
+    if not WIDEST_WEDGE < cosine:
+        return 0
+    for k in range(start[v], start[v + 1]):
+        r, length = other[k], sqrt(inner(U, v, other[k], other[k]))
+        if r != b and r != c and cosine * length < min(
+            inner(U, v, r, b) / sqrt(bb), inner(U, v, r, c) / sqrt(cc)
+        ):
+            return 0
+    return sqrt(fabs(bb * cc - bc * bc))
+
+
+cdef inline double inner(Matrix U, Py_ssize_t v, Py_ssize_t b, Py_ssize_t c) noexcept nogil:
+    """The product of the ways from row v to rows b and c."""
+    cdef Py_ssize_t i, m = U.columns
+    cdef double total = 0
+    for i in range(m):
+        total += (U.data[b * m + i] - U.data[v * m + i]) * (U.data[c * m + i] - U.data[v * m + i])
+    return total

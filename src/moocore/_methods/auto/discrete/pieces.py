@@ -18,7 +18,7 @@ from ...._search.local import FINAL_SHARE, FIRST_SHARE, Settings, end_weights
 from ...._search.region import products
 from .. import tuning as shared
 from ..front import Attempts
-from ..mesh import Mesh, connect
+from ..mesh import Mesh
 from . import tuning
 from .trials import Descents
 
@@ -71,7 +71,7 @@ class Pieces:
 
     def mesh(self) -> Mesh:
         self.trials.front.refresh()
-        return connect(self.trials.front.U)
+        return self.trials.front.mesh
 
     def are_gaps(self, mesh: Mesh) -> Mask:
         """The edges that are as they were before they were tried."""

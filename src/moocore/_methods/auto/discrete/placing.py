@@ -70,8 +70,7 @@ def _even_sites(pieces: Pieces, mesh: Mesh, rays: Floats) -> Sites | None:
     places = Places(mesh, gaps, pieces.run.n_points)
     if U.shape[1] > 2:
         places.pin(U.argmin(axis=0))
-    edges = np.clip(np.searchsorted(places.along, places.at) - 1, 0, len(gaps) - 1)
-    shares = np.clip((places.at - places.along[edges]) / mesh.lengths[edges], 0, 1)
+    edges, shares = places.on_edges(slice(None))
     a, b = mesh.a[edges], mesh.b[edges]
     side = np.where(shares < 0.5, a, b)
     even = Sites(np.where(gaps[edges], side, a), np.where(gaps[edges], side, b), shares)

@@ -27,24 +27,33 @@ class Search:
         self.landings, self.populations = Landings(polisher.front, archive), Populations(archive)
         self._free = self.run.evaluator.layout.q == 0  # no random step keeps to an equality
 
+    @property
+    def may_rescue(self) -> bool:
+        """Whether a contest could help where descents failed. On a kink that takes free moves."""
+        findings = self.run.findings
+        hopeless = findings.lone_point or (findings.kinked and not self._free)
+        return findings.gaining is None and not hopeless
+
     def is_rugged(self, hurried: bool) -> bool:
         """The test. When `hurried` by a budget, a descent that lands nowhere counts against."""
         run, landings = self.run, self.landings
         doubt, layout = tuning.MISS * landings.glance(), run.evaluator.layout
-        run.findings.other_basins = doubt > 0
+        run.findings.other_basins, missed = doubt > 0, False
         # Constraints make basins that no line meets. On a large model, a descent is too dear.
         doubt += tuning.DOUBT * (1 + (layout.size > layout.m)) * (not run.large)
-        for _ in range(tuning.TRIALS):
-            if not 0 < doubt < tuning.RUGGED:
+        for trial in range(tuning.TRIALS):
+            idle = trial >= tuning.IDLE_TRIALS and not (hurried or missed)
+            if idle or not 0 < doubt < tuning.RUGGED:
                 break
-            hits, misses, lost = landings.witness(min(doubt, tuning.DOUBT))
-            run.findings.other_basins |= misses > 0
+            hits, misses, lost = landings.witness(min(doubt, tuning.DOUBT), hurried)
+            missed |= misses > 0
+            run.findings.other_basins |= missed
             doubt += tuning.MISS * (misses + hurried * lost) - hits
         return doubt >= (1 if hurried else tuning.RUGGED)
 
     def look_for_pieces(self) -> None:
         """More front may lie straight on from its ends; and if it has gaps, off to any side."""
-        front, broken = self.polisher.front, self.polisher.gaps.any_missed
+        front, broken = self.polisher.front, self.polisher.gaps.are_real
         self.landings.look_ahead()
         if (broken or front.hollow) and front.affords(3 * tuning.POPULATION):
             self.landings.glance()

@@ -41,9 +41,10 @@ class Landings:
             merit = Merit(self.run.evaluator, ends, np.tile(1 / front.sizes, (front.m, 1)))
             search_valleys(self.run, merit, rows, ways, samples=size, refined=3, steps=2)
 
-    def witness(self, count: int) -> tuple[int, int, int]:
+    def witness(self, count: int, strict: bool) -> tuple[int, int, int]:
         """Aim at the inside of the front from afar, with its curvature. Returns how many descents
-        landed on it, how many elsewhere, and how many nowhere."""
+        landed on it, how many elsewhere, and how many nowhere. Unless `strict`, the last is not
+        waited for, and one that is still on its way need only be near."""
         front, run, known = self.front, self.run, self.front.points
         if not front.affords(count * tuning.TURN_STEPS * (1 + run.jacobian_cost)):
             return 0, 0, count
@@ -53,10 +54,18 @@ class Landings:
         points = self.archive.evaluate(latin_hypercube(run, count))
         goal = Goal.aimed(front.U[rows], widths / widths.max())
         tol = max(tuning.WITNESS_TOL * min(widths.max(), 1), rough(run).tol)
-        settings = rough(run, max_iter=2 * tuning.TURN_STEPS)._replace(tol=tol, polish=tol)
-        front.try_out(front.between(points, rows[:, None], 1.0, goal), settings)
+        settings = rough(run, max_iter=2 * tuning.TURN_STEPS)._replace(
+            tol=tol,
+            polish=tol,
+            landed=tuning.MARGIN * widths.max(),
+            stragglers=0.0 if strict else tuning.LAST_WITNESS,
+        )
+        front.try_out(front.between(points, rows[:, None], 1.0, goal), settings, homing=True)
         off = self._elsewhere(points, known, 0.0)
-        hits, misses = run.evaluator.feasible(points.V) & ~off, off & (points.stationarity <= tol)
+        misses = off & (points.stationarity <= tol)
+        if not strict and (off & ~misses).any():
+            off = misses | self._elsewhere(points, known, 0.0, tuning.HOMING)
+        hits = run.evaluator.feasible(points.V) & ~off
         return int(hits.sum()), int(misses.sum()), int((off & ~misses).sum())
 
     def walk(self) -> None:
@@ -98,7 +107,9 @@ class Landings:
         run.end_round()
         return found.floors
 
-    def _elsewhere(self, points: Points, known: Points, tilt: float) -> Mask:
+    def _elsewhere(
+        self, points: Points, known: Points, tilt: float, margin: float = tuning.MARGIN
+    ) -> Mask:
         widths = np.maximum(np.ptp(known.F, axis=0), tuning.WITNESS_TOL * self.front.sizes)
-        off = apart(points.F / widths, known.F / widths, tuning.MARGIN, tilt)
+        off = apart(points.F / widths, known.F / widths, margin, tilt)
         return off & self.run.evaluator.feasible(points.V)

@@ -28,12 +28,15 @@ class Populations:
                 break
 
     def breed(self) -> None:
-        """Two generations of differential evolution."""
-        archive, size = self.archive, tuning.POPULATION
-        for _ in range(2):
-            U, seed = archive.ranges.scaled(archive.members.F), int(self.run.rng.integers(1 << 62))
-            archive.evaluate(children(archive.members.Z, U, size, seed, *tuning.BREEDING))
-            archive.update()
+        """Two generations of differential evolution. The archive has yet to take in the last."""
+        self._generation()
+        self.archive.update()
+        self._generation()
+
+    def _generation(self) -> None:
+        members, seed = self.archive.members, int(self.run.rng.integers(1 << 62))
+        U = self.archive.ranges.scaled(members.F)
+        self.archive.evaluate(children(members.Z, U, tuning.POPULATION, seed, *tuning.BREEDING))
 
     def mix(self, front: Points) -> None:
         """Cross any two points half and half. Then breed from the ends, for what is just beyond."""

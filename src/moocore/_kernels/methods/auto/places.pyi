@@ -1,0 +1,9 @@
+from ...._arrays import Floats, Indices, Mask
+
+def along_pieces(starts: Floats, lengths: Floats, count: int) -> tuple[Floats, Indices, float]: ...
+def nearest_on_path(
+    path: Indices, along: Floats, among: Mask, places: Floats, unit: float
+) -> tuple[Indices, Floats]: ...
+def scatter(
+    points: Floats, cells: Indices, sizes: Floats, count: int
+) -> tuple[Indices, Floats, Floats]: ...
