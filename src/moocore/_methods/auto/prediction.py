@@ -97,7 +97,9 @@ def aim(
     held = (widths > tuning.RIM_WIDTH) & (targets - ideal < max(snap, tuning.ON_RIM))
     held &= ~held.all(axis=1, keepdims=True)
     caps = np.where(here < ideal + tuning.ON_RIM, here, ideal + tuning.RIM_CAP)
-    return Goal.aimed_within(np.where(held, caps, aims), held, reach)
+    goal = Goal.aimed_within(np.where(held, caps, aims), held, reach)
+    goal.w[held] = 1.0  # or the variables that only it depends on would have no curvature
+    return goal
 
 
 def towards_ideal(front: Front, U: Floats, reach: float) -> Goal:
