@@ -13,6 +13,7 @@ place       Where on the front one of the final, even points should be.
 prediction  A start for a new point, blended from its *parents*, and the *target* it should reach.
 attempt     Any evaluated start, with its goal and the curvature that it inherits.
 gap         An edge on which a prediction missed its target. True gaps part the front into *pieces*.
+atlas       Hessians that were measured at a few points, and serve every descent on the front.
 lead        An evaluated point that the outline neither dominates nor passes near: a hint of more
             front, from which a descent starts.
 sweep       A gradient for each of n_points points, and some more for the ends.

@@ -111,9 +111,8 @@ class Front:
     def on_rim(self) -> Mask:
         """The points at which some objective has no weight, as far as their accuracy shows."""
         shares = self.points.weights * self.sizes
-        return shares.min(axis=1) < np.clip(
-            self.points.stationarity, *tuning.NO_WEIGHT
-        ) * shares.sum(axis=1)
+        none = np.clip(self.points.stationarity, *tuning.NO_WEIGHT)
+        return shares.min(axis=1) < none * shares.sum(axis=1)
 
     def affords(self, evaluations: int) -> bool:
         return evaluations <= self.run.evaluator.remaining - self.spare
@@ -199,9 +198,8 @@ class Front:
         self._merge(attempts.points, slots, attempts.points.Z, polished=False)
 
     def _merge(self, points: Points, slots: Indices, Z: Floats, *, polished: bool) -> Mask:
-        old, flags = len(self), np.empty(len(points), bool)
-        flags.fill(polished)
-        merged = Points.join([self.points, points])
+        merged, old = Points.join([self.points, points]), len(self)
+        flags = np.full(len(points), polished)
         flags, slots, Z = join_rows([(self.polished, self._slots, self.Z), (flags, slots, Z)])
         # Of two copies the first is kept: let that be the one that is more accurate.
         order, U = np.lexsort((merged.stationarity, ~flags)), self.scaled(merged)

@@ -68,13 +68,12 @@ def predict(
     if not points.finite.all():
         failed = np.flatnonzero(~points.finite)
         points[failed] = front.points[parents[failed, shares[failed].argmax(axis=1)]]
-    here = front.scaled(points)
-    aims = here
+    here = aims = front.scaled(points)
     if (slack < np.abs(here - targets).T).any():
-        high = np.flatnonzero((here - targets).min(axis=1) > slack)
-        if len(high) and has_dense_hessian(front.run):
+        high = (here - targets).min(axis=1) > slack
+        if high.any() and has_dense_hessian(front.run):
             points[high] = lowered(front, points[high], parents[high], shares[high])
-            slack = slack * np.where(np.isin(np.arange(len(Z)), high), tuning.LOWERED_SLACK, 1.0)
+            slack = slack * np.where(high, tuning.LOWERED_SLACK, 1.0)
         if (sideways(front.scaled(points) - targets) > slack).any():
             for _ in range(min(front.m - 1, tuning.STRAIGHTENINGS)):
                 if not _straighten(front, families, points, targets):

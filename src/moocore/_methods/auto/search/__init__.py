@@ -3,7 +3,8 @@
 **The test.** With one basin, every descent lands on the known front, wherever it starts. With many,
 few do. Wald's sequential test tells the two apart in the fewest trials: `doubt` falls with each
 landing on the front, and rises with each elsewhere, until it reaches zero or `RUGGED`. The floors
-of valleys along a few lines are cheap landings, and set where it starts.
+of valleys along a few lines are cheap landings, and set where it starts. Descents that are merely
+slow prove nothing, so the test soon ends if there are only those, unless the budget is tight.
 
 **The contest.** Otherwise the moves of `landings` and `populations` compete with polishing for the
 evaluations, as `contest` derives.
