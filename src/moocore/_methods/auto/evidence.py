@@ -49,7 +49,13 @@ def prove_ends(front: Front) -> bool:
         reached[~run.evaluator.feasible(rivals.V)] = np.inf
         gaps = reached.reshape(-1, tuning.RIVALS) - best[:, None]
         beaten = (front.U @ weights[doubtful].T).min(axis=0) < best - tuning.SAME_END
-        doubtful = doubtful[beaten | ((gaps < tuning.SAME_END).sum(axis=1) < tuning.RIVALS_BACK)]
+        lonely = (gaps < tuning.SAME_END).sum(axis=1) < tuning.RIVALS_BACK
+        # The front keeps one of two near copies, and maybe not the one that is on the optimum.
+        own = attempts.points[len(aims) :]
+        unsure = np.flatnonzero(lonely & ~beaten & run.evaluator.feasible(own.V))
+        if len(unsure) and front.affords(len(unsure) * run.jacobian_cost + run.n_points):
+            lonely[unsure] = ~(residuals(run, own[unsure], weights[doubtful[unsure]]) <= limit)
+        doubtful = doubtful[beaten | lonely]
         if len(doubtful) == 0:
             break
     run.findings.unproven_ends = tuple(doubtful.tolist())
