@@ -8,8 +8,8 @@ multipliers at once, and they are what changes most along a front.
 On a concave front that sum is indefinite, and need only be positive along the active rows a.d = b.
 Adding rho a a' for each of those changes no step that keeps to them, so the least rho of a short
 ladder is taken that gives a Cholesky factor. For an aimed row, a is its gradient less its share of
-the level's, which eliminates t. If no rho serves, the point is far from a minimum, and the diagonal
-is raised as in Gill and Murray's modified factorisation.
+the level's, which eliminates t. If no rho serves, the point is far from a minimum, and keeps the B
+that it has learnt.
 """
 
 from libc.math cimport INFINITY, fabs, isfinite, log, sqrt
@@ -108,7 +108,7 @@ cdef double misfit(
 
 
 cdef bint adopt_blend(const Rules* rules, Point* point, Scratch* scratch) noexcept nogil:
-    """Make a positive definite B of scratch.hessian, unless that is flat. A variable that a bound
+    """Make a positive definite B of scratch.hessian, if it allows one. A variable that a bound
     holds, or that has no curvature, keeps the diagonal that it had."""
     cdef Py_ssize_t i, j, rung, n = rules.n
     cdef double* B = point.memory + MODEL
@@ -125,16 +125,16 @@ cdef bint adopt_blend(const Rules* rules, Point* point, Scratch* scratch) noexce
             for j in range(n):
                 H[i * n + j] = H[j * n + i] = 0
             H[i * n + i] = max(old, 2 * FLATTEST * top)
-    memcpy(B, H, n * n * sizeof(double))
-    point.memory[SIGMA], point.memory[UPDATES], rho = top, n, FIRST_RHO * top
+    rho = FIRST_RHO * top
     for rung in range(RUNGS + 1):
-        if factorise(B, H, n, top, False):
+        if is_definite(H, scratch.qp.B.factor, n, FLATTEST * top):
+            memcpy(B, H, n * n * sizeof(double))
+            point.memory[SIGMA], point.memory[UPDATES] = top, n
             return True
         if rung == RUNGS or not stiffen(rules, point, scratch, rho - added):
             break
         added, rho = rho, rho * RHO_GROWTH
-    stiffen(rules, point, scratch, -added)
-    return factorise(B, H, n, top, True)
+    return False
 
 
 cdef inline bint is_held(const Point* point, Py_ssize_t i) noexcept nogil:
@@ -142,7 +142,8 @@ cdef inline bint is_held(const Point* point, Py_ssize_t i) noexcept nogil:
 
 
 cdef bint stiffen(const Rules* rules, Point* point, Scratch* scratch, double rho) noexcept nogil:
-    """Add rho a a' to B for each active row, at unit length. Returns whether there is any."""
+    """Add rho a a' to scratch.hessian for each active row, at unit length. Returns whether there is
+    any."""
     cdef Py_ssize_t i, k, n = rules.n
     cdef double* a = scratch.normal
     cdef double* of_level = scratch.widths
@@ -166,25 +167,19 @@ cdef bint stiffen(const Rules* rules, Point* point, Scratch* scratch, double rho
         if square > 1e-12 * dot(gradient, gradient, n):  # a lone aimed row leaves only rounding
             found = True
             for i in range(n):
-                add_scaled(point.memory + MODEL + i * n, rho * a[i] / square, a, n)
+                add_scaled(scratch.hessian + i * n, rho * a[i] / square, a, n)
     return found
 
 
-cdef bint factorise(double* B, double* L, Py_ssize_t n, double top, bint mend) noexcept nogil:
-    """Whether B has a Cholesky factor L. With `mend`, its diagonal is raised until it has."""
+cdef bint is_definite(const double* H, double* L, Py_ssize_t n, double least) noexcept nogil:
+    """Whether H has a Cholesky factor L whose pivots all exceed `least`."""
     cdef Py_ssize_t i, j
-    cdef double pivot, needed, column
+    cdef double pivot
     for j in range(n):
-        pivot, column = B[j * n + j] - dot(L + j * n, L + j * n, j), 0
-        for i in range(j + 1, n):
-            L[i * n + j] = B[i * n + j] - dot(L + i * n, L + j * n, j)
-            column = max(column, fabs(L[i * n + j]))
-        if mend:
-            needed = max(max(fabs(pivot), column * column / top), FLATTEST * top)
-            B[j * n + j], pivot = B[j * n + j] + needed - pivot, needed
-        elif not pivot > FLATTEST * top:
+        pivot = H[j * n + j] - dot(L + j * n, L + j * n, j)
+        if not pivot > least:
             return False
         pivot = 1 / sqrt(pivot)
         for i in range(j + 1, n):
-            L[i * n + j] *= pivot
+            L[i * n + j] = (H[i * n + j] - dot(L + i * n, L + j * n, j)) * pivot
     return True
