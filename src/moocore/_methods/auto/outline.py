@@ -20,7 +20,7 @@ def outline(front: Front, gaps: Gaps) -> float:
     growth = max(run.n_points / tuning.USUAL_POINTS, 1) ** tuning.OUTLINE_GROWTH
     finer = growth ** (1 / max(m - 1, 2))
     size = tuning.SURFACE_PER_SEGMENT * min(segments, tuning.SURFACE_SEGMENTS) * growth
-    spacing, widenings = np.inf, int(tuning.WIDENINGS * finer) - (m > 3)
+    spacing, widenings = np.inf, int(tuning.WIDENINGS * finer)
     for _ in range(tuning.LEVELS):
         mesh, outward = front.mesh, []
         most = max(tuning.NEW_PER_SEGMENT * segments, size)
