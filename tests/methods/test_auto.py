@@ -60,6 +60,12 @@ def test_the_pieces_of_a_curve_are_found_to_their_ends(seed):
     assert widest_hole(moocore.minimize(problem, seed=seed).F, problem) < 0.03
 
 
+@pytest.mark.parametrize("seed", [5, 13, 18])
+def test_a_gap_that_shrinks_from_both_sides_is_crossed_again(seed):
+    problem = problems.without_jacobians(problems.problem("TNK"))
+    assert widest_hole(moocore.minimize(problem, seed=seed).F, problem) < 0.04
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_all_four_patches_of_dtlz7_are_filled(seed):
     F = moocore.minimize(problems.problem("DTLZ7(n_var=8)"), seed=seed).F

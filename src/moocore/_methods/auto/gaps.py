@@ -23,7 +23,8 @@ class Gaps:
 
     def __init__(self, front: Front):
         self.front = front
-        self._missed = self._known = self._crossed = self._beyond = np.empty((0, front.m))
+        self._missed = self._known = self._beyond = np.empty((0, front.m))
+        self._crossed = np.empty((0, 2, front.m))
 
     @property
     def any_missed(self) -> bool:
@@ -52,7 +53,7 @@ class Gaps:
         """From near each end of the edges, go for the middle; on a curve, also go from the ends as
         far as is of any use."""
         front = self.front
-        self._crossed = np.concatenate([self._crossed, mesh.middles[edges] * front.sizes])
+        self._crossed = np.concatenate([self._crossed, self._spans(mesh, edges) * front.sizes])
         here = np.concatenate([mesh.a[edges], mesh.b[edges]])
         there = np.concatenate([mesh.b[edges], mesh.a[edges]])
         U, Z = front.U, front.points.Z
@@ -139,9 +140,18 @@ class Gaps:
     def _uncrossed(self, mesh: Mesh, gaps: Mask, most: int) -> Indices:
         """The longest of these gaps that have not been tried from their sides."""
         near = tuning.NEAR_MIDDLE if mesh.path is None else tuning.SAME_GAP
-        edges = np.flatnonzero(gaps & ~mesh.is_near(self._crossed / self.front.sizes, near))
+        edges = np.flatnonzero(gaps)
+        if len(edges) and len(self._crossed):
+            now = self._spans(mesh, edges).reshape(len(edges), -1)
+            tried = (self._crossed / self.front.sizes).reshape(len(self._crossed), -1)
+            edges = edges[nearest(now, tried)[1] > near * mesh.lengths[edges]]
         edges = edges[np.argsort(-mesh.lengths[edges], kind="stable")]
         return edges[: max(most // tuning.CROSSINGS_ONE_IN, 1)]
+
+    def _spans(self, mesh: Mesh, edges: Indices) -> Floats:
+        """Middles and half widths. A gap that has shrunk from both sides is no longer the same."""
+        middles = mesh.middles[edges]
+        return np.stack([middles, np.abs(self.front.U[mesh.a[edges]] - middles)], axis=1)
 
 
 def _cuts(front: Front, mesh: Mesh, edges: Indices, spacing: float) -> tuple[Indices, Floats]:

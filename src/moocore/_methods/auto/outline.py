@@ -20,7 +20,7 @@ def outline(front: Front, gaps: Gaps) -> float:
     growth = max(run.n_points / tuning.USUAL_POINTS, 1) ** tuning.OUTLINE_GROWTH
     finer = growth ** (1 / max(m - 1, 2))
     size = tuning.SURFACE_PER_SEGMENT * min(segments, tuning.SURFACE_SEGMENTS) * growth
-    spacing, widenings = np.inf, int(tuning.WIDENINGS * finer)
+    spacing, widened = np.inf, 0.0
     for _ in range(tuning.LEVELS):
         mesh, outward = front.mesh, []
         most = max(tuning.NEW_PER_SEGMENT * segments, size)
@@ -29,7 +29,8 @@ def outline(front: Front, gaps: Gaps) -> float:
             spacing = np.sqrt(m) / segments
         else:
             spacing, known = tuning.SURFACE_SPACING / finer, np.concatenate([front.U, mesh.middles])
-            if widenings and len(front) > tuning.ONLY_ENDS * m:
+            widenings = int(tuning.WIDENINGS * finer) * (1 + gaps.are_real)
+            if widened < widenings and len(front) > tuning.ONLY_ENDS * m:
                 outward = _outward_steps(front, gaps, mesh, known, tuning.OUTWARD_STEPS * growth)
             room = int(size) - len(front)
             most = min(most, room if room > tuning.LEAST_ROOM * size else len(outward) * m)
@@ -38,7 +39,7 @@ def outline(front: Front, gaps: Gaps) -> float:
             break
         if outward:
             grew = (nearest(reached, known)[1] > tuning.GROWTH * mesh.typical_length).any()
-            widenings = widenings - 1 if grew else 0
+            widened = widened + 1 if grew else np.inf
     if mesh.path is None and len(mesh.lengths):
         return max(spacing, mesh.typical_length / 2)
     return spacing
