@@ -34,11 +34,12 @@ from ..._search.run import Run
 from ..._search.starts import first_points
 from . import tuning
 from .choice import choose
+from .costs import sweep_cost
 from .curves import trace
 from .dear import is_dear, model_first, with_reserve
 from .ends import first_ends
 from .evidence import prove_ends, prove_gaps, with_ends
-from .front import Front, sweep_cost
+from .front import Front
 from .gaps import Gaps
 from .polishing import Polisher
 from .search import Search

@@ -7,7 +7,8 @@ from ..._kernels.methods.auto.places import along_pieces, nearest_on_path
 from ..._search.goals import Goal
 from ..._search.local import Settings
 from . import tuning
-from .front import Front, fine, sweep_cost
+from .costs import sweep_cost
+from .front import Front, fine
 from .gaps import Gaps
 from .mesh import Mesh
 from .prediction import Predictions, along_curve, predict

@@ -218,10 +218,6 @@ class Front:
         return kept[old:]
 
 
-def sweep_cost(run: Run) -> int:
-    return (run.n_points + tuning.FOR_ENDS) * (1 + run.jacobian_cost)
-
-
 def rough(
     run: Run, settle: float = tuning.ROUGH_SETTLE, max_iter: int = tuning.ROUGH_STEPS
 ) -> Settings:

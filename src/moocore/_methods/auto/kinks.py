@@ -7,6 +7,7 @@ from ..._evaluation.points import Points
 from ..._search.causes import find_cause
 from ..._search.run import Run
 from . import tuning
+from .costs import sweep_cost
 
 
 class KinkWatch:
@@ -17,14 +18,15 @@ class KinkWatch:
 
     def watch(self, points: Points, tol: float) -> None:
         run, nfev = self._run, self._run.evaluator.nfev
-        if nfev < max(tuning.USUAL_PASSES * _one_pass(run), self._next_look) or run.findings.kinked:
+        due = max(tuning.USUAL_SWEEPS * sweep_cost(run), self._next_look)
+        if nfev < due or run.findings.kinked:
             return
         stuck = points.finite & (points.stationarity > tol)
         if 2 * np.count_nonzero(stuck) > len(points):
             cause, self._next_look = find_cause(run, points[stuck]), tuning.LOOK_AGAIN * nfev
             if cause is not None and cause.kind == "kink":
                 run.findings.cause = cause
-                run.findings.ration = nfev + tuning.KINK_DESCENT_PASSES * _one_pass(run)
+                run.findings.ration = nfev + tuning.KINK_SWEEPS * sweep_cost(run)
 
 
 def pull_inside(run: Run, points: Points, inside: Floats, spare: float) -> None:
@@ -39,7 +41,3 @@ def pull_inside(run: Run, points: Points, inside: Floats, spare: float) -> None:
         feasible = evaluator.feasible(moved.V)
         points[rows[feasible]] = moved[feasible]
         rows = rows[~feasible]
-
-
-def _one_pass(run: Run) -> int:
-    return run.n_points * (1 + run.jacobian_cost)

@@ -159,9 +159,9 @@ ROUGHLY = 0.1  # and even points this stationary are worth a little hypervolume
 GAP_PROBES = 5  # evaluations that look for a model that fails within a gap
 PROBED = 0.1, 0.9  # of the way across; nearer a side, the model is likely to work
 
-# Kinks. A pass is a value and a Jacobian at n_points points.
-USUAL_PASSES = 6  # what a smooth run takes; no kink is looked for sooner
-KINK_DESCENT_PASSES = 10  # the ration, since SQP would creep for ever
+# Kinks
+USUAL_SWEEPS = 4  # what a smooth run takes; no kink is looked for sooner
+KINK_SWEEPS = 6.5  # the ration, since SQP would creep for ever
 LOOK_AGAIN = 1.5  # times the evaluations at the last look, so that looks cost little in all
 PULLS = 1e-4, 3e-3, 3e-2, 0.3  # shares of the way to a feasible point, the least harmful first
 

@@ -29,7 +29,7 @@ from ...._search.scaling.mixed import calibrate
 from ...._search.volumes import best_points
 from .. import tuning as shared
 from ..choice import choose
-from ..front import sweep_cost
+from ..costs import sweep_cost
 from ..search.contest import Terms, compete
 from ..search.landings import Landings
 from . import moves, tuning
