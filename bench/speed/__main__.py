@@ -8,6 +8,8 @@ import os
 from importlib import import_module
 from pathlib import Path
 
+from .. import MISSED
+
 OUT = Path(__file__).resolve().parents[2] / "out" / "speed"
 SECTIONS = ("default", "coverage", "mosqp", "forms", "overhead", "growth", "threads", "imports")
 
@@ -32,6 +34,7 @@ def main():
     from ._markdown import hardware
 
     OUT.mkdir(parents=True, exist_ok=True)
+    missed = False
     for name in arguments.sections or SECTIONS:
         machine = hardware()
         paragraphs = import_module(f"{__package__}.{name}").report(arguments)
@@ -39,6 +42,8 @@ def main():
         print(text, flush=True)
         if not arguments.smoke:
             (OUT / f"{name}.md").write_text(text, encoding="utf-8")
+            missed |= "(miss)" in text
+    raise SystemExit(MISSED if missed else 0)
 
 
 if __name__ == "__main__":
