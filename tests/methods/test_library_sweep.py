@@ -9,8 +9,9 @@ from moocore._methods import CONVERGING
 
 BOUNDS_ONLY = {"ndsd", "dsd"}
 NEAR = 1e-4  # of a variable's range, or a constraint's
-# The front lies on a kink, where these converge at one end or nowhere.
-UNCHECKED = {(method, "TwoBarTrussMax") for method in ("auto", "mosqp", "mosqp-l1")}
+# The front lies on a kink, where these converge at no point.
+UNCHECKED = {("mosqp", "TwoBarTrussMax"), ("mosqp-l1", "TwoBarTrussMax")}
+BY_CHANCE = ("auto", "TwoBarTrussMax")  # at one end or nowhere, depending on the seed
 CASES = [
     (method, name)
     for name in moocore.problems.names()
@@ -63,4 +64,5 @@ def test_it_finishes_with_a_sound_front(method, name):
     assert result.success == (result.converged.mean() >= 0.9)
     residuals = list(kkt_residuals(problem, X[result.converged]))
     assert max(residuals, default=0) < 1e-4
-    assert residuals or (method, name) in UNCHECKED
+    if (method, name) != BY_CHANCE:
+        assert bool(residuals) == ((method, name) not in UNCHECKED)

@@ -21,7 +21,7 @@ def test_every_inner_trough_of_a_cosine_is_found_and_refined(seed, period, phase
     Z, _ = scan.samples(np.random.default_rng(seed).random((1, 48)))
     assert len(Z) == 47 and (np.diff(Z[:, 0]) > 0).all()
     scan.find_valleys(values(Z), (values(Z) - own)[:, 0], own, np.array([1e-13]), 48, False)
-    for _ in range(5):
+    for _ in range(4):
         Z, _ = scan.probes()
         scan.narrow(values(Z), (values(Z) - own)[:, 0])
     floors, V, _, gains = scan.floors()
