@@ -94,10 +94,8 @@ def search_valleys(
     them, and a cusp, where the local solver fails, takes all.
     """
     evaluator, variables, origins = run.evaluator, run.evaluator.variables, merit.origins
-    owners, box = (
-        np.ascontiguousarray(owners, np.intp),
-        (variables.sample_lower, variables.sample_upper),
-    )
+    owners = np.ascontiguousarray(owners, np.intp)
+    box = variables.sample_lower, variables.sample_upper
     size, parts = max(_BATCH_FLOATS // (samples * variables.n), 1), []
     for start in range(0, max(len(owners), 1), size):
         rows = slice(start, start + size)

@@ -1,1 +1,1 @@
-# Only other kernels call this module; dual.pxd declares it.
+# Only other kernels call this module; valleys.pxd declares it.

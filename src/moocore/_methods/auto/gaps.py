@@ -43,9 +43,8 @@ class Gaps:
         """Rows of `targets` that lie apart from each other, from what is `known`, and from the
         answers of earlier calls."""
         sizes = self.front.sizes
-        rows = farthest_first(targets, np.concatenate([known, self._beyond / sizes]), most, apart)[
-            0
-        ]
+        known = np.concatenate([known, self._beyond / sizes])
+        rows = farthest_first(targets, known, most, apart)[0]
         self._beyond = np.concatenate([self._beyond, targets[rows] * sizes])
         return rows
 

@@ -60,9 +60,8 @@ def connect(U: Floats) -> Mesh:
 
 
 def _along(U: Floats, path: Indices) -> Mesh:
-    a, b = path[:-1], path[1:]
+    return between(U, path[:-1], path[1:], path)
+
+
+def between(U: Floats, a: Indices, b: Indices, path: Indices | None = None) -> Mesh:
     return Mesh(a, b, *measure_edges(U, a, b), path)
-
-
-def between(U: Floats, a: Indices, b: Indices) -> Mesh:
-    return Mesh(a, b, *measure_edges(U, a, b), None)
