@@ -130,6 +130,9 @@ def rewritten(path, key, change):
     [
         (np.random.PCG64, lambda state: state.pop("state")),
         (np.random.PCG64, lambda state: state["state"].update(state=-1)),
+        (np.random.PCG64, lambda state: state.update(uinteger=0.5)),
+        (np.random.SFC64, lambda state: state["state"].update(state=[7])),
+        (np.random.MT19937, lambda state: state["state"]["key"].append(1)),
         (np.random.PCG64, lambda state: state["state"].update(state=0, inc=0)),
         (np.random.MT19937, lambda state: state["state"].update(pos=10**9)),
         (np.random.MT19937, lambda state: state["state"].update(key=[0] * 624)),
@@ -143,6 +146,16 @@ def test_a_damaged_random_state_needs_a_seed(path, kind, change):
     with pytest.raises(ValueError, match="damaged random state; give a seed"):
         solve(journal=path, seed=None)
     assert_identical(solve(seed=np.random.Generator(kind(0)), **common), first)
+
+
+@pytest.mark.parametrize("name", ["MT19937", "PCG64", "PCG64DXSM", "Philox", "SFC64"])
+@pytest.mark.parametrize("draws", [0, 3])
+def test_a_sound_random_state_needs_no_seed(path, name, draws):
+    rng = np.random.Generator(getattr(np.random, name)(0))
+    rng.random(draws, np.float32)  # an odd number leaves half a word in the state
+    common = {"journal": path, "max_evals": 20, "options": NO_MODELS}
+    first = solve(seed=rng, **common)
+    assert_identical(solve(seed=None, **common), first)
 
 
 def test_a_task_with_other_arrays_is_not_resumed(path):

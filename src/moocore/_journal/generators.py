@@ -7,6 +7,15 @@ import numpy as np
 
 _MT_WORDS, _PHILOX_WORDS = 624, 4
 _WARM_UP, _SAMPLE = 2000, 16  # draws: past the words that a state holds ready, and then to look at
+# The warning is NumPy 1's for a word out of range, and is raised if warnings are errors.
+_REFUSALS = (
+    ArithmeticError,
+    DeprecationWarning,
+    LookupError,
+    NotImplementedError,
+    TypeError,
+    ValueError,
+)
 
 
 def restore_generator(state: dict[str, Any], path: str) -> np.random.Generator | None:
@@ -17,11 +26,18 @@ def restore_generator(state: dict[str, Any], path: str) -> np.random.Generator |
     try:
         bits = kind()
         bits.state = state
-        if _is_sound(bits):
+        if _is_kept(state, bits.state) and _is_sound(bits):
             return np.random.Generator(bits)
-    except (ArithmeticError, LookupError, NotImplementedError, TypeError, ValueError):
+    except _REFUSALS:
         pass
     raise ValueError(f"the journal {path} holds a damaged random state; give a seed to resume")
+
+
+def _is_kept(given: Any, held: Any) -> bool:
+    """NumPy may wrap a word that is out of range, round a fraction, or drop spare words."""
+    if isinstance(given, dict):
+        return all(_is_kept(value, held[key]) for key, value in given.items())
+    return bool(np.asarray(given, object).tolist() == np.asarray(held, object).tolist())
 
 
 def _is_sound(bits: Any) -> bool:
