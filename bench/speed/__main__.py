@@ -37,12 +37,12 @@ def main():
     missed = False
     for name in arguments.sections or SECTIONS:
         machine = hardware()
-        paragraphs = import_module(f"{__package__}.{name}").report(arguments)
+        paragraphs, met = import_module(f"{__package__}.{name}").report(arguments)
         text = "\n\n".join([*paragraphs, machine]) + "\n"
         print(text, flush=True)
         if not arguments.smoke:
             (OUT / f"{name}.md").write_text(text, encoding="utf-8")
-            missed |= "(miss)" in text
+            missed |= not met
     raise SystemExit(MISSED if missed else 0)
 
 

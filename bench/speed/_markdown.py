@@ -4,12 +4,27 @@ import os
 import platform
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from ..pointsets._report import table
 
-__all__ = ["hardware", "marked", "milliseconds", "table"]
+__all__ = ["Figure", "all_met", "hardware", "marked", "milliseconds", "table"]
+
+
+class Figure(NamedTuple):
+    """A cell of a table that has a target. A miss sets the exit status, unlike a loss."""
+
+    text: str
+    met: bool
+
+    def __str__(self) -> str:
+        return marked(self.text, self.met)
+
+
+def all_met(lines: list[list]) -> bool:
+    return all(cell.met for line in lines for cell in line if isinstance(cell, Figure))
 
 
 def hardware():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import moocore
 
 from .. import problems
-from ._markdown import marked, milliseconds, table
+from ._markdown import Figure, all_met, marked, milliseconds, table
 from ._timing import clocked, in_turns, warm_up
 
 LEGEND = (
@@ -95,7 +95,8 @@ def details(races):
 
 
 def summary(groups, targets=None):
-    """One line for each group of races and each peer. `targets` holds the ratio wanted by peer."""
+    """A line for each group of races and each peer, and whether the ratios that `targets` wants
+    by peer are all met."""
     header = ["Cases", "Peer", "Ratio, geometric mean", "Worst ratio", "Slower", "Lower volume"]
     lines = []
     for label, races in groups.items():
@@ -111,9 +112,9 @@ def summary(groups, targets=None):
                 [
                     label,
                     peer,
-                    marked(figure, mean >= (target or 0)),
+                    Figure(figure, mean >= (target or 0)),
                     f"{worst.ratio(peer):.1f} ({worst.name})",
                     *(marked(f"{k} {none}", k == 0, "loss") for k in (slower, lower)),
                 ]
             )
-    return table(header, lines)
+    return table(header, lines), all_met(lines)

@@ -3,7 +3,7 @@
 import moocore
 
 from .. import problems
-from ._markdown import marked, table
+from ._markdown import Figure, all_met, table
 
 SIZES, LEAST_GAIN = (400, 2000), 2
 
@@ -15,7 +15,7 @@ def line(name, jacobians, sizes, seed):
     coarse, fine = (problems.surface_distance(name, result.F) for result in results)
     return [
         *(name, "given" if jacobians else "none", f"{coarse:.5f}", f"{fine:.5f}"),
-        marked(f"{coarse / fine:.2f}, target {LEAST_GAIN}", coarse >= LEAST_GAIN * fine),
+        Figure(f"{coarse / fine:.2f}, target {LEAST_GAIN}", coarse >= LEAST_GAIN * fine),
         " / ".join(f"{len(result.F):,}" for result in results),
         " / ".join(f"{result.nfev:,}" for result in results),
         " / ".join(result.status for result in results),
@@ -30,10 +30,11 @@ def report(arguments):
         for name in problems.SURFACES
         for jacobians in (False, True)
     ]
-    return [
+    paragraphs = [
         "## Covering a surface",
         "The mean distance from the true front to the default method's nearest point, in the true "
         "front's ranges. The front is sampled evenly by area, without our solver. Evenly spread "
         f"points on a wide surface would give a ratio of {(sizes[1] / sizes[0]) ** 0.5:.2f}.",
         table([*header, "Points", "Evaluations", "Status"], lines),
     ]
+    return paragraphs, all_met(lines)

@@ -7,7 +7,7 @@ import moocore
 
 from .. import headline, problems
 from ..peers import Peers
-from ._markdown import marked, table
+from ._markdown import Figure, all_met, marked, table
 from ._races import LEGEND, TITLES, Race, details, race, smooth_cases, summary, volume_of
 
 LEAST_RATIOS = {"mode": 6, "pygmo": 10, "pymoo": 100}
@@ -51,13 +51,13 @@ def effort_targets(groups):
         lines.append(
             [
                 label,
-                marked(f"{excess:.2f}, target {MOST_EXCESS}", excess <= MOST_EXCESS),
-                marked(f"{calls:,.0f}, target {MOST_CALLS:,}", calls <= MOST_CALLS),
+                Figure(f"{excess:.2f}, target {MOST_EXCESS}", excess <= MOST_EXCESS),
+                Figure(f"{calls:,.0f}, target {MOST_CALLS:,}", calls <= MOST_CALLS),
                 marked(f"{lower} of {len(efforts)}, target 0", lower == 0, "loss"),
             ]
         )
     header = ["Cases", f"Evaluations over {N_POINTS} (n + 1)", "With Jacobians: nfev + njev"]
-    return table([*header, "With Jacobians: lower volume than some peer"], lines)
+    return table([*header, "With Jacobians: lower volume than some peer"], lines), all_met(lines)
 
 
 def effort_details(efforts):
@@ -94,15 +94,18 @@ def report(arguments):
     groups = {"All": efforts, "Held out": [e for e in efforts if e.race.name in held_out]}
     races = {label: [effort.race for effort in group] for label, group in groups.items()}
     copies = "every copy" if arguments.all else "every second copy"
-    return [
+    ratios, fast = summary(races, LEAST_RATIOS)
+    calls, frugal = effort_targets(groups)
+    paragraphs = [
         "## The default method against MODE and NSGA-II",
         "The cases are smooth, with 8 to 30 variables and no local fronts: every such library "
         f"problem and {copies}. All solvers call the same vectorised NumPy functions, and none has "
         f"a Jacobian. {LEGEND}",
-        summary(races, LEAST_RATIOS),
+        ratios,
         "Our calls on the same cases, in geometric mean. A target is the most that is allowed.",
-        effort_targets(groups),
+        calls,
         details(races["All"]),
         effort_details(efforts),
         headline_row(races["All"]),
     ]
+    return paragraphs, fast and frugal

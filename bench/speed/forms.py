@@ -53,12 +53,13 @@ def report(arguments):
             enter(JACOBIANS, name, problem, (*EVOLUTIONARY, "slsqp"))
         for name in list(FORMULAS)[first]:
             enter(COMPILED, name, compiled(name), EVOLUTIONARY)
+    overview, met = summary(races)
     paragraphs = [
         "## Other forms of problem",
         f"The default method on {'all' if arguments.all else 'every ninth'} of the smooth cases "
         f"with 8 to 30 variables and no local fronts. {LEGEND}",
-        summary(races),
+        overview,
     ]
     for form, note in NOTES.items():
         paragraphs += [f"### {form}", note, details(races[form])]
-    return paragraphs
+    return paragraphs, met

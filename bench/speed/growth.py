@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from ._markdown import marked, milliseconds, table
+from ._markdown import Figure, all_met, milliseconds, table
 from ._races import volume
 from ._timing import solve_apart
 
@@ -31,14 +31,14 @@ def report(arguments):
             [
                 *(method, f"{family}, {PROBLEMS[family]} objectives", grown),
                 *(milliseconds(run["seconds"]) for run in runs),
-                marked(f"{growth:.1f}", growth <= MOST_GROWTH) if finished else "**cut short**",
-                marked(f"{megabytes:.0f}", not megabytes > MOST_MEGABYTES),
+                Figure(f"{growth:.1f}", growth <= MOST_GROWTH) if finished else "**cut short**",
+                Figure(f"{megabytes:.0f}", not megabytes > MOST_MEGABYTES),
                 " / ".join(f"{volume(family, run['F']):.3f}" for run in runs),
                 " / ".join(run["status"] for run in runs),
             ]
         )
     header = ["Method", "Problem", "Growing", *(f"At {size:,}, ms" for size in sizes), "Ratio"]
-    return [
+    paragraphs = [
         "## Growth",
         "Shifted problems with Jacobians, at 100 points as the variables grow and 30 variables as "
         f"the points do. The default method's targets are a ratio of at most {MOST_GROWTH} and "
@@ -46,3 +46,4 @@ def report(arguments):
         "Volume is a share of that of 100 even points on the true front.",
         table([*header, "Peak, MB", "Volume", "Status"], lines),
     ]
+    return paragraphs, all_met(lines)

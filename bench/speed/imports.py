@@ -7,7 +7,7 @@ import tempfile
 
 import numpy as np
 
-from ._markdown import marked, milliseconds, table
+from ._markdown import Figure, milliseconds, table
 
 TARGET_SECONDS = 0.05
 PROGRAM = """
@@ -30,8 +30,8 @@ def report(arguments):
             for _ in range(1 + repeats)
         ]
     numpy, ours = np.median(np.array(runs[1:], dtype=float), axis=0)
-    added = marked(milliseconds(ours), ours < TARGET_SECONDS)
-    return [
+    added = Figure(milliseconds(ours), ours < TARGET_SECONDS)
+    paragraphs = [
         "## Import",
         f"Medians of {repeats} fresh processes with bytecode cached. The target is under "
         f"{1e3 * TARGET_SECONDS:.0f} ms.",
@@ -40,3 +40,4 @@ def report(arguments):
             [[milliseconds(numpy), added, f"{ours / numpy:.2f}"]],
         ),
     ]
+    return paragraphs, added.met

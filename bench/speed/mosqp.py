@@ -13,12 +13,14 @@ def report(arguments):
             given.append(race(peers, ["pymoo"], name, problem, seed, "mosqp"))
             alone = race(peers, [], name, problems.without_jacobians(problem), seed, "mosqp")
             differenced.append(alone._replace(peers=given[-1].peers))
-    return [
+    overview, met = summary({"No Jacobians": differenced, "Given Jacobians": given}, {"pymoo": 10})
+    paragraphs = [
         "## MOSQP against NSGA-II",
         f"Both call the same vectorised NumPy functions. {LEGEND}",
-        summary({"No Jacobians": differenced, "Given Jacobians": given}, {"pymoo": 10}),
+        overview,
         "### No Jacobians",
         details(differenced),
         "### Given Jacobians",
         details(given),
     ]
+    return paragraphs, met

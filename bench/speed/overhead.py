@@ -8,7 +8,7 @@ import numpy as np
 import moocore
 
 from ._formulas import FORMULAS
-from ._markdown import marked, milliseconds, table
+from ._markdown import Figure, all_met, milliseconds, table
 from ._timing import timed, warm_up
 
 CALL_SECONDS = 10e-6
@@ -67,11 +67,12 @@ def report(arguments):
             repeats = 31 if method == "auto" else 3
             nfev, solve, loop = measure(fun, bounds, method, arguments.seed, repeats)
             times = [f"{1e6 * loop / nfev:.1f}", milliseconds(loop), milliseconds(solve)]
-            ratio = marked(f"{solve / loop:.2f}", solve <= TARGET * loop)
+            ratio = Figure(f"{solve / loop:.2f}", solve <= TARGET * loop)
             lines.append([name, method, f"{nfev:,}", *times, ratio])
-    return [
+    paragraphs = [
         "## Overhead beside a 10 µs function",
         "The function is plain Python, takes one point and has no Jacobian. The ratio is a solve's "
         f"time over that of a bare loop of as many calls; the target is at most {TARGET}.",
         table(["Problem", "Method", "Calls", "Call, µs", "Loop, ms", "Solve, ms", "Ratio"], lines),
     ]
+    return paragraphs, all_met(lines)

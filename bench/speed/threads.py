@@ -1,6 +1,6 @@
 """Large MOSQP solves on two threads against one."""
 
-from ._markdown import marked, milliseconds, table
+from ._markdown import Figure, all_met, milliseconds, table
 from ._timing import solve_apart
 
 TARGET = 1.6
@@ -21,12 +21,13 @@ def report(arguments):
         if len({run["digest"] for run in runs}) > 1:
             raise SystemExit(f"the result on {name} depends on the number of threads")
         one, two = (min(run["seconds"] for run in runs[first::2]) for first in (0, 1))
-        ratio = marked(f"{one / two:.2f}", one / two >= TARGET)
+        ratio = Figure(f"{one / two:.2f}", one / two >= TARGET)
         lines.append([name, n_points, milliseconds(one), milliseconds(two), ratio])
-    return [
+    paragraphs = [
         "## Threads",
         "MOSQP with Jacobians. The problem's own functions run on one thread throughout, and both "
         f"runs give the same points. They take turns, and each time is the best of {TURNS}. "
         f"The target is a ratio of at least {TARGET}.",
         table(["Problem", "Points", "One thread, ms", "Two threads, ms", "Ratio"], lines),
     ]
+    return paragraphs, all_met(lines)

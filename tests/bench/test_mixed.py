@@ -37,6 +37,7 @@ def test_the_headline_has_the_saving_and_the_worst_loss():
     text = headline_row([row(1.0, 2500, []), row(0.98, 10_000, ["a wrong nfev"])])
     assert "on 1, with 5.0 times fewer evaluations |" in text
     assert text.endswith("| Behind on 1, by at most 2.00%; a broken promise on 1 |")
+    assert headline_row([row(1.0, 2500, [])]).endswith("| Behind on 0 |")
 
 
 def test_illegal_and_repeated_points_are_noticed(monkeypatch):

@@ -13,3 +13,4 @@ def test_each_case_counts_once_against_its_fastest_peer():
     text = headline_row(rows)
     assert "| 2.0 times faster; 8.0 times at ranking" in text
     assert "Point sets (2)" in text and "| Slower on 1; the least ratio is 0.50 |" in text
+    assert "| Slower on 0; the least ratio is 8.00 |" in headline_row(rows[:1])

@@ -32,14 +32,15 @@ def test_the_headline_names_the_fastest_peer_and_counts_losses():
         "Headline: | Small and smooth (3) | fcmaes's MODE | 4.0 times faster (20 times pygmo, 200 "
         "times pymoo) | Slower than some peer on 1; a lower hypervolume on 1 |"
     )
-    text = summary({"All": races}, default.LEAST_RATIOS)
+    text, met = summary({"All": races}, default.LEAST_RATIOS)
+    assert not met
     assert "**4.0, target 6 (miss)**" in text and "| 20.0, target 10 |" in text
 
 
 def test_calls_are_judged_in_geometric_mean():
     few, many = default.Effort(race(1000), 9, 250, 1.0), default.Effort(race(4000), 9, 2560, 0.95)
-    lines = default.effort_targets({"Both": [few, many], "One": [many], "None": []}).splitlines()
-    assert lines[2:] == [
+    text, met = default.effort_targets({"Both": [few, many], "One": [many], "None": []})
+    assert not met and text.splitlines()[2:] == [
         "| Both | 2.00, target 3 | 800, target 1,000 | **1 of 2, target 0 (loss)** |",
         "| One | **4.00, target 3 (miss)** | **2,560, target 1,000 (miss)** | "
         "**1 of 1, target 0 (loss)** |",
