@@ -53,8 +53,28 @@ def test_a_walk_leaves_a_minimum_that_no_pair_of_moves_can():
     assert walk(terrain, walkers, 6)[1].min() == pytest.approx(-3)
 
 
+def two_of_twelve(tenures):
+    """The points that a walk reports, where exactly two switches must be on."""
+    slopes = np.column_stack([np.arange(12.0), np.ones(12)])[None]
+    terrain = Terrain(np.zeros((1, 2)), slopes, np.empty((1, 12, 12, 0)), np.arange(2) > 0, 1e-9)
+    ladders, one = np.array([[[-1.0, 0, 0]] * 2 + [[0, 0, 1]] * 10]), np.ones((1, 1))
+    walkers = Walkers(np.zeros(1, np.intp), ladders, one, np.inf * one, one[0], tenures)
+    return walk(terrain, walkers, 60)[0][0]
+
+
+def test_a_long_tenure_does_not_drive_a_walk_off_an_equality():
+    assert (two_of_twelve(np.full(1, 5, np.intp)).sum(axis=1) == 0).all()
+
+
+def test_tenures_that_vary_break_a_cycle():
+    varied = np.random.default_rng(0).integers(1, 3, (1, 60), np.intp)
+    seen = [len(np.unique(two_of_twelve(t), axis=0)) for t in (varied[:, :1], varied)]
+    assert seen[0] < seen[1]
+
+
 def test_arrays_that_do_not_fit_are_refused():
     terrain, walkers = drawn(0, 3)
-    for wrong in ({"homes": walkers.homes + 1}, {"ladders": walkers.ladders[:, :2]}):
+    no_tenures = {"tenures": np.empty((1, 0), np.intp)}
+    for wrong in ({"homes": walkers.homes + 1}, {"ladders": walkers.ladders[:, :2]}, no_tenures):
         with pytest.raises(ValueError, match="do not fit"):
             walk(terrain, walkers._replace(**wrong), 2)

@@ -88,6 +88,13 @@ def test_the_search_finds_the_true_front(problem, most):
         assert (problem.values(fun.X)[1] <= 0).all()
 
 
+def test_an_end_two_exchanges_from_the_rest_of_the_front_is_seldom_missed():
+    problem = drawn.team(20, 5, seed=23)
+    least = enumerated(problem)[:, 0].min()
+    ends = [solve(problem.fun, seed=seed, **problem.arguments).F[:, 0].min() for seed in range(12)]
+    assert np.isclose(ends, least).sum() >= 10
+
+
 def test_sixty_integers_that_act_apart_are_modelled_exactly():
     result = solve(bowls, bounds=[(-10, 10)] * 60, integrality=True, n_points=10)
     assert result.success and result.nfev < 6000 and (np.ptp(result.X, axis=1) <= 1).all()

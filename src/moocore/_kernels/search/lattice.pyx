@@ -8,7 +8,10 @@ is lowest in
 
 whose second term is absent if the aim a is infinite. Pairs are what follows a constraint or a
 turned valley. The best step is taken even if it loses, and a move may not be undone for some steps,
-its *tenure*, so a walk crosses hollows that need more than two moves.
+its *tenure*, so a walk crosses hollows that need more than two moves. A walker has one tenure, or a
+row of them that its steps take in turn. With only one, a long walk tends to fall into a cycle.
+Where the bars leave a walker on an equality no feasible step, it rests for one and they are lifted:
+with exactly k switches on, k exchanges would otherwise bar every further one.
 
 A constraint's price is a multiple, the *hardness*, of the rate at which moves trade it for the
 objectives. Near 1, a walk sways across the constraint's edge. So what it reports of each step is
@@ -30,6 +33,7 @@ cdef double OFF_EQUALITY = 10  # times the price: an equality has no inside to s
 cdef struct Walker:
     Py_ssize_t n, rungs, size, curved, m, tenure, count
     double tolerance
+    bint has_equality, confined  # the latter if it has one, and its last step was feasible
     const unsigned char* equal
     const double* ladder
     const double* H
@@ -130,6 +134,13 @@ cdef inline void consider(
         best[0] = Step(penalty, merit, first, second)
 
 
+cdef void lift_bars(Walker* walker) noexcept nogil:
+    cdef Py_ssize_t move
+    for move in range(2 * walker.n):
+        walker.barred[move] = 0
+    walker.confined = False
+
+
 cdef void take_step(Walker* walker, Py_ssize_t step, double* offsets, double* v) noexcept nogil:
     """Among the listed moves. Writes the best point that was looked at, and its values."""
     cdef Step taken = Step(INFINITY, INFINITY, -1, -1), best = taken
@@ -143,9 +154,11 @@ cdef void take_step(Walker* walker, Py_ssize_t step, double* offsets, double* v)
             second += stride
     for i in range(walker.n):
         offsets[i] = walker.ladder[i * walker.rungs + walker.rung[i]]
-    if best.first < 0 or taken.first < 0:
+    if best.first < 0 or taken.first < 0 or (walker.confined and best.penalty > 0):
         set_scaled(v, 1, walker.v, walker.size)
+        lift_bars(walker)
         return
+    walker.confined = walker.has_equality and taken.penalty == 0
     for i in range(walker.size):
         v[i] = predict(walker, i, best.first, best.second)
         walker.v[i] = predict(walker, i, taken.first, taken.second)
@@ -173,7 +186,7 @@ def walk(
     const double[:, ::1] weights,
     const double[:, ::1] aims,
     const double[::1] hardness,
-    const Py_ssize_t[::1] tenures,
+    tenures,
     const double[:, ::1] values,
     const double[:, :, ::1] slopes,
     const double[:, :, :, ::1] curvature,
@@ -185,14 +198,15 @@ def walk(
     """`_search.lattice.walks` describes the arrays and the results."""
     cdef Py_ssize_t p, i, step, count = ladders.shape[0], n = ladders.shape[1]
     cdef Py_ssize_t size = values.shape[1], m = weights.shape[1], models = values.shape[0]
+    cdef const Py_ssize_t[:, ::1] turns = tenures if tenures.ndim > 1 else tenures[:, None]
     if not (
-        min(n, m, ladders.shape[2], steps) > 0
+        min(n, m, ladders.shape[2], turns.shape[1], steps) > 0
         and m <= size == equal.shape[0]
         and (slopes.shape[0], slopes.shape[1], slopes.shape[2]) == (models, n, size)
         and (curvature.shape[0], curvature.shape[1], curvature.shape[2]) == (models, n, n)
         and curvature.shape[3] <= size
         and homes.shape[0] == weights.shape[0] == aims.shape[0] == count
-        and hardness.shape[0] == tenures.shape[0] == count
+        and hardness.shape[0] == turns.shape[0] == count
         and aims.shape[1] == m
         and all(0 <= home < models for home in np.asarray(homes))
     ):
@@ -203,21 +217,22 @@ def walk(
     cdef double[::1] lengths = np.empty(2 * n)
     cdef Py_ssize_t[:, ::1] numbers = np.empty((3, 2 * n), np.intp)
     cdef Walker walker = Walker(
-        n, ladders.shape[2], size, curvature.shape[3], m, 0, 0, tolerance, &equal[0],
-        NULL, &work[0, 0], NULL, NULL, &work[0, 0], &work[2, 0],
+        n, ladders.shape[2], size, curvature.shape[3], m, 0, 0, tolerance,
+        any(equal), False, &equal[0], NULL, &work[0, 0], NULL, NULL, &work[0, 0], &work[2, 0],
         &numbers[0, 0], &numbers[1, 0], &numbers[2, 0], &lengths[0], &work[2 + n, 0], &work[1, 0],
     )
     with nogil:
         for p in range(count):
             walker.ladder, walker.w, walker.a = &ladders[p, 0, 0], &weights[p, 0], &aims[p, 0]
-            walker.tenure = tenures[p]
             if walker.curved:
                 walker.H = &curvature[homes[p], 0, 0, 0]
             set_scaled(walker.v, 1, &values[homes[p], 0], size)
             set_scaled(walker.g, 1, &slopes[homes[p], 0, 0], n * size)
-            for i in range(2 * n):
-                walker.rung[i], walker.barred[i] = walker.rungs // 2, 0
+            for i in range(n):
+                walker.rung[i] = walker.rungs // 2
+            lift_bars(&walker)
             for step in range(steps):
+                walker.tenure = turns[p, step % turns.shape[1]]
                 list_moves(&walker, step)
                 if step == 0:
                     set_prices(&walker, hardness[p])

@@ -10,7 +10,8 @@ continuous, and otherwise a piece of front each, which SQP finds with the assign
    most of the front. The others need no model (`moves`), and take over where it misleads.
    With continuous variables, each trial is a descent (`trials`), and one more move fills the
    pieces and finds where they cross (`pieces`).
-3. The assignments that are one step from the front are tried (`checks`).
+3. Exact models are searched beyond each end, and the assignments that are one step from the front
+   are tried (`checks`).
 4. The final points are spaced along the pieces (`placing`).
 """
 
@@ -64,6 +65,8 @@ def _wholly_discrete(record: Record, globally: bool) -> Points | None:
     if globally:
         listed["restart"] = partial(moves.climb, record)
     _hold_contest(record, listed, check_cost(record), lambda: globally and not guide.is_exact)
+    if guide.is_exact and record.feasible and record.run.findings.gaining is False:
+        guide.push_ends()
     return _unless_cut(record, checked_points(record, guide) if record.feasible else None)
 
 

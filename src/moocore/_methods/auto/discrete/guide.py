@@ -29,8 +29,18 @@ class Guide:
     def __call__(self) -> None:
         self.around(*self._record.parents(tuning.CENTRES, self._trials.centres))
 
-    def around(self, centres: Points, aims: Floats) -> None:
-        record, models = self._record, self._modeller.around(centres)
+    def push_ends(self) -> None:
+        """A whole turn for each. Walks from both sides pass any other point, but only those that
+        aim at an end go beyond it, and the contest may have drawn few of them."""
+        record = self._record
+        for objective in range(record.m):
+            each = np.full(tuning.CENTRES, objective)
+            ends = record.points[record.points.F.argmin(axis=0)[each]]
+            self.around(ends, record.end_aims()[each], best_kind=True)
+            record.update()
+
+    def around(self, centres: Points, aims: Floats, *, best_kind: bool = False) -> None:
+        record, models = self._record, self._modeller.around(centres, best_kind)
         Z, homes, V = self._shortlist(models, self._walk(models, aims))
         F = np.ascontiguousarray(V[:, : record.m])
         # A piece may reach further than a walk, so an end's descents go on to the end.
@@ -74,7 +84,7 @@ class Guide:
         sizes = np.append(self._record.sizes, models.spreads[self._record.m :])
         pairs = tuning.WALK_WORK * (models.doubt < tuning.EXACT_MODELS)
         steps = int(np.clip(pairs / (2 * len(models.columns) ** 2), *tuning.WALK_STEPS))
-        walkers = self._walkers(models, homes, aims[homes])
+        walkers = self._walkers(models, homes, aims[homes], steps)
         offsets, V = walk(self._terrain(models, sizes), walkers, steps)
         Z = models.centres.Z[homes.repeat(steps)]
         Z[:, models.columns] += offsets.reshape(len(Z), -1)
@@ -98,7 +108,7 @@ class Guide:
             tuning.TOLERANCE,
         )
 
-    def _walkers(self, models: Models, homes: Indices, aims: Floats) -> Walkers:
+    def _walkers(self, models: Models, homes: Indices, aims: Floats, steps: int) -> Walkers:
         """Each draws its own manner: from nearly a ray to nearly a weighted sum, and from single
         places to strides beyond the model's data."""
         record, lattice, rng, count = self._record, self._lattice, self._rng, len(homes)
@@ -115,8 +125,14 @@ class Guide:
             rng.dirichlet(np.ones(record.m), count) * weight[:, None],
             self._holes_beside(aims / record.sizes),
             hardness,
-            rng.integers(1, tuning.TENURE + len(models.columns) // 2, count, np.intp),
+            self._tenures(models, count, steps),
         )
+
+    def _tenures(self, models: Models, count: int, steps: int) -> Indices:
+        """An exact model is the same in every turn, and so are the start and the aim of the walks
+        to an end. Those would repeat each other, so each step then draws a tenure of its own."""
+        own = self._rng.integers(1, tuning.TENURE + len(models.columns) // 2, (count, 1), np.intp)
+        return self._rng.integers(1, own + 1, (count, steps), np.intp) if self.is_exact else own
 
     def _holes_beside(self, aims: Floats) -> Floats:
         """New points lie below the corners that neighbours on the front leave between them."""

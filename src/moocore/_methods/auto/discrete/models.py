@@ -85,9 +85,9 @@ class Modeller:
             new, old = np.median(errors[np.isfinite(errors)]), self._doubts[self._kind]
             self._doubts[self._kind] = max(new if old < 0 else np.sqrt(old * new), tuning.EXACT)
 
-    def around(self, centres: Points) -> Models:
+    def around(self, centres: Points, best_kind: bool) -> Models:
         record, rng, n = self._record, self._run.rng, centres.Z.shape[1]
-        other = rng.random() < tuning.OTHER_KIND
+        other = not best_kind and rng.random() < tuning.OTHER_KIND
         self._kind = int(rng.integers(len(self._doubts)) if other else self._doubts.argmin())
         coupled, cubic = tuning.KINDS[self._kind]
         units, count = self._units(centres), 2 * n + tuning.SPARE_DATA + coupled * n * (n + 1) // 2
