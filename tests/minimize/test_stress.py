@@ -53,6 +53,11 @@ def test_a_box_a_million_times_too_wide_costs_little(method, jacobians):
     assert cost(wide) <= MOST_RATIO * cost(snug)
 
 
+def test_a_box_far_too_wide_costs_little_in_thirty_variables_too():
+    snug, wide = (in_box(3, SHAPES[3], "auto", True, factor) for factor in (1, FACTOR))
+    assert is_right(wide) and cost(wide) <= MOST_RATIO * cost(snug)
+
+
 @pytest.mark.parametrize(
     ("seed", "method"),
     [

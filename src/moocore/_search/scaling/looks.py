@@ -11,7 +11,7 @@ import numpy as np
 from ..._arrays import Floats, Mask
 from ..._evaluation.points import Points
 from ..goals import Goal
-from ..local import Settings, descend, end_weights, residuals
+from ..local import Aids, Settings, descend, end_weights, residuals
 from ..run import Run
 from .anchors import best_for, outermost
 from .lengths import Probe
@@ -68,7 +68,7 @@ class Looks:
         changes = np.sort(np.abs(moved.F - centres.F), axis=0)
         return np.nan_to_num(changes[len(self._neighbours) // 3]) / _NEIGHBOURHOOD
 
-    def each_alone(self, origin: Points, improved: Points, settings: Settings) -> Points:
+    def each_alone(self, origin: Points, improved: Points, settings: Settings, aids: Aids) -> Points:
         """Make the next look at `origin`, which descents have just `improved`, and return its ends.
 
         Each objective is lowered from a neighbour, since the point may be a saddle or a corner, or
@@ -82,7 +82,7 @@ class Looks:
         lowest = best_for(run, seen, weights)
         lower = np.diag(lowest.F) < point.F[0] - _SAME * self._sizes
         ends[lower] = lowest[lower]
-        descend(run, ends, Goal.weighted(weights), settings)
+        descend(run, ends, Goal.weighted(weights), settings, aids=aids)
         returned = np.abs(np.diag(ends.F) - point.F[0]) <= _SAME * self._sizes
         if not returned.all():
             returned |= residuals(run, point[np.zeros(self._m, np.intp)], weights) <= _SAME

@@ -19,7 +19,8 @@ from ..._evaluation.scales import Scales
 from ..._pointsets.unchecked import nondominated_mask
 from ..findings import Flatness
 from ..goals import Goal
-from ..local import FINAL_SHARE, FIRST_SHARE, Settings, descend, end_iterations, end_weights
+from ..local import FINAL_SHARE, FIRST_SHARE, Aids, Settings, descend, end_iterations, end_weights
+from ..local.atlas import Atlas
 from ..local.curvature import blank_memory
 from ..run import Restart, Run
 from . import limits
@@ -188,17 +189,18 @@ class Search:
         settings = Settings(tol, tol, max_iter=end_iterations(run))
         weights = np.vstack([end_weights(m, FIRST_SHARE)[: m * (m > 1)], np.ones(m)])
         first, memory = best_for(run, self.anchors, weights), blank_memory(run, len(weights))
-        descend(run, first, Goal.weighted(weights), settings, memory)
+        aids = Aids(Atlas.if_useful(run))  # a new one, since each pass has its own frame
+        descend(run, first, Goal.weighted(weights), settings, memory, aids=aids)
         if self.resolved.any():
             weights, rows = end_weights(m, FINAL_SHARE), np.arange(m)
             ends = first[rows]
-            descend(run, ends, Goal.weighted(weights), settings, memory[rows])
+            descend(run, ends, Goal.weighted(weights), settings, memory[rows], aids=aids)
             if m > 2:  # no weighted sum leads to the corners of a concave surface
                 corners = self.anchors[np.unique(self.anchors.F.argmax(axis=0))]
-                descend(run, corners, Goal.capped(corners.F / self._sizes), settings)
+                descend(run, corners, Goal.capped(corners.F / self._sizes), settings, aids=aids)
                 ends = Points.join([ends, corners])
         else:
-            ends = self._looks.each_alone(self.anchors, first, settings)
+            ends = self._looks.each_alone(self.anchors, first, settings, aids)
         self._adopt(Points.join([first, ends]))
 
     def _adopt(self, found: Points) -> None:
