@@ -90,7 +90,7 @@ def prove_gaps(front: Front, points: Points) -> None:
     lengths = np.hypot(*np.diff(front.scaled(points), axis=0).T)
     typical = np.sort(lengths)[(len(lengths) - 1) // 2]
     for left in np.flatnonzero(lengths > max(tuning.GAP * typical, tuning.LEAST_GAP)):
-        sides = points[left : left + 2]
+        sides = _sides(front, points[left : left + 2])
         if not front.affords(2 * run.jacobian_cost + tuning.GAP_PROBES):
             front.short = True
             return
@@ -100,3 +100,11 @@ def prove_gaps(front: Front, points: Points) -> None:
         if evaluator.points(sides.Z[0] + across * (sides.Z[1] - sides.Z[0])).finite.all():
             run.findings.unproven_gap = sides.F[0, 0], sides.F[1, 0]
             return
+
+
+def _sides(front: Front, chosen: Points) -> Points:
+    """The ends of the widest hole between two chosen points, which may stop just short of it."""
+    inside = (chosen.F[0, 0] < front.points.F[:, 0]) & (front.points.F[:, 0] < chosen.F[1, 0])
+    along = Points.join([chosen[:1], front.points[inside], chosen[1:]])
+    left = np.hypot(*np.diff(front.scaled(along), axis=0).T).argmax()
+    return along[left : left + 2]

@@ -36,6 +36,14 @@ class Gaps:
         miss is usually a chord that leaves the front at its rim."""
         return len(self._missed) >= (1 if self.front.mesh.path is not None else self.front.m)
 
+    @property
+    def part_surface(self) -> bool:
+        return self.are_real and self.front.mesh.path is None
+
+    def mark(self, missed: Floats) -> None:
+        """Note scaled places where the front is not."""
+        self._missed = np.concatenate([self._missed, missed * self.front.sizes])
+
     def broken(self, mesh: Mesh) -> Mask:
         return mesh.is_near(self._missed / self.front.sizes, tuning.NEAR_MIDDLE)
 
@@ -93,16 +101,16 @@ class Gaps:
         kept = front.solve(attempts, settings, last=last)
         reached = front.scaled(attempts.points)
         if predicted is not None:
-            count, marks = len(predicted.marks), predicted.marks * front.sizes
+            count, marks = len(predicted.marks), predicted.marks
             errors = sideways(reached[:count] - predicted.targets)
             missed = ~kept[:count] | (errors > radii)
             if not last:
                 known = nearest(reached[:count], before)[1] < radii * tuning.FELL_BACK
                 if known.any():
                     missed = np.where(known, errors > radii / 2, missed)
-                    self._known = np.concatenate([self._known, marks[known]])
+                    self._known = np.concatenate([self._known, marks[known] * front.sizes])
             if missed.any():
-                self._missed = np.concatenate([self._missed, marks[missed]])
+                self.mark(marks[missed])
         return reached[kept]
 
     def split(

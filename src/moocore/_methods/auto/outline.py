@@ -29,7 +29,7 @@ def outline(front: Front, gaps: Gaps) -> float:
             spacing = np.sqrt(m) / segments
         else:
             spacing, known = tuning.SURFACE_SPACING / finer, np.concatenate([front.U, mesh.middles])
-            widenings = int(tuning.WIDENINGS * finer) * (1 + gaps.are_real)
+            widenings = int(tuning.WIDENINGS * finer)
             if widened < widenings and len(front) > tuning.ONLY_ENDS * m:
                 outward = _outward_steps(front, gaps, mesh, known, tuning.OUTWARD_STEPS * growth)
             room = int(size) - len(front)
@@ -67,6 +67,7 @@ def _outward_steps(
     attempts = predict(front, guesses, np.inf).attempts
     # Its value shows where a step would land, so those that find nothing are spared a gradient.
     reached = front.scaled(attempts.points)
-    alive = np.flatnonzero(~on_rim[here[edges]] | (leads(reached, U) > 0))
+    # One that is beaten may only be high above a curved front, unless there are gaps to land in.
+    alive = np.flatnonzero((leads(reached, U) > 0) | ~(on_rim[here[edges]] | gaps.are_real))
     new = alive[farthest_first(reached[alive], known, len(alive), tuning.GROWTH * edge)[0]]
     return [attempts[new]] if len(new) else []

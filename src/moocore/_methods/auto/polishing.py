@@ -14,6 +14,7 @@ from .ends import push_ends
 from .front import Front, rough
 from .gaps import Gaps
 from .outline import outline
+from .patches import survey
 from .prediction import towards_ideal
 
 
@@ -25,6 +26,8 @@ class Polisher:
         if ends:
             push_ends(self.front)
         self.spacing = outline(self.front, self.gaps)
+        if self.gaps.part_surface:
+            survey(self.front)
 
     def catch_up(self, leads: Points) -> bool:
         """Follow the leads, and go on with the outline. Gaps are forgotten once in doubt."""
@@ -50,7 +53,10 @@ class Polisher:
         records = U.argmin(axis=0)[ranges(U)[0] < front.ideal - tuning.SAME_END]
         if front.hollow and (depths := (U - front.ideal).min(axis=1)).max() > tuning.OFF_RIM:
             records = np.append(records, depths.argmax())
-        rows = farthest_first(U, known, 2 * front.m + 2, apart)[0]
+        most, near = 2 * front.m + 2, apart
+        if self.gaps.part_surface:  # the outline's edges end short of its patches' edges
+            most, near = tuning.PATCH_LEADS, tuning.PATCH_LEAD_APART * self.spacing
+        rows = farthest_first(U, known, most, near)[0]
         rows = np.unique(np.concatenate([rows, better[thin(U[better], 2 * front.m)], records]))
         if len(rows) == 0:
             return front.shrunk

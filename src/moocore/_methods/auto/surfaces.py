@@ -12,12 +12,15 @@ from . import tuning
 from .front import Front, fine
 from .gaps import Gaps
 from .mesh import between
+from .patches import probe_edges
 from .prediction import aim, blended, predict
 
 
 def cover(front: Front, gaps: Gaps) -> Indices:
     """Polish points at even places on the mesh, and fill what holes remain. Returns their rows."""
     run = front.run
+    if gaps.part_surface:
+        probe_edges(front, gaps)
     taken = front.U[:0]
     for repair in range(tuning.REPAIRS + 1):
         count = int(min(run.n_points - len(taken), run.evaluator.remaining))

@@ -96,7 +96,7 @@ LEAST_ROOM = 1 / 6  # of that bound; a level with fewer points is not worth its 
 SURFACE_TOL = 1e-2  # stationarity; the step that a point does not take gains as much again
 ONLY_ENDS = 2  # points for each objective: so few are solved finely, and have no rim to widen
 SPARSE = 3  # points for each objective, below which a surface has room for edges cut in thirds
-WIDENINGS = 2  # levels with outward steps, which all seem to reach new ground; twice that with gaps
+WIDENINGS = 2  # levels with outward steps, which all seem to reach new ground
 OUTWARD_STEPS = 12  # in one widening
 OUTWARD = 1.7, -0.7  # the blend of an edge's ends; extrapolation is poor beyond its length
 OUTWARD_CURVATURE = 0.99, 0.01  # and of their curvature, which cannot be extrapolated
@@ -119,6 +119,8 @@ CROSSING_REACH = 1 / 8  # of a gap, so that a side finds its own piece's end fir
 CROSSING_NUDGE = 0.03  # of a gap; a piece's end may be stationary though the front goes on
 CROSSING_KICK = 0.02  # of a gap, at random, in case the whole line across it is stationary
 CROSSING_MARGIN = 0.3  # over n_points: a point any nearer the far side would be of no use
+SURVEYED, SURVEYED_ALONG = 100, (-0.1, 0.5)  # blends on a broken surface; shares of the way
+PATCH_LEADS, PATCH_LEAD_APART = 50, 0.25  # the most of those that are followed; spacings between
 
 # Even points on a curve. Distances are in their spacing.
 PLACINGS = 4  # at most; new points measure the curve better, and may reveal gaps

@@ -38,6 +38,8 @@ class Landings:
         if len(front) > 1 and front.affords(2 * size * front.m):
             ends = front.points[front.U.argmin(axis=0)]
             ways = ends.Z - front.points.Z[farthest_first(front.U, front.scaled(ends), 1, -1.0)[0]]
+            # A variable that only strays from a bound by its error would cut the line short.
+            ways *= np.abs(ways) > tuning.AGREED * np.abs(ways).max(axis=1, keepdims=True)
             merit = Merit(self.run.evaluator, ends, np.tile(1 / front.sizes, (front.m, 1)))
             search_valleys(self.run, merit, rows, ways, samples=size, refined=3, steps=2)
 
