@@ -32,6 +32,6 @@ def lowered(front: Front, points: Points, parents: Indices, shares: Floats) -> P
     held = np.einsum("pk,pkmn->pmn", shares, J[places.reshape(parents.shape)])
     B = np.eye(n) + tuning.HELD_STIFFNESS * np.einsum("pmi,pmj->pij", held, held)
     goal = Goal.weighted(np.full(points.weights.shape, 1 / front.m))
-    settings = Settings(0, 0, max_iter=tuning.LOWERING_STEPS)
+    settings = Settings(0, 0, only_steps=tuning.LOWERING_STEPS)
     descend(run, points, goal, settings, memory_of(B), spare=front.spare)
     return points

@@ -46,7 +46,7 @@ def spread(run: Run, options: Options, points: Points, front: Points) -> Points:
     m = run.evaluator.layout.m
     step_merit = Merit.L1 if options.spread == "penalised" else Merit.INSIDE
     settings = _settings(run, options, step_merit)._replace(
-        tol=0, max_iter=1, learn=False, single_step=step_merit == Merit.INSIDE
+        tol=0, max_iter=1, learn=False, only_steps=int(step_merit == Merit.INSIDE)
     )
     found, last = points, points[thin(points.F, run.n_points)]
     for _ in range(options.spread_rounds * (1 if len(front) else 2)):

@@ -14,8 +14,8 @@ class Settings(NamedTuple):
 
     A share `stragglers` of the points is given up once it has had several times as many rounds as
     the rest, and so is the last point if it alone is left after `last_waited` rounds. Without
-    `learn`, B stays a multiple of I. With `until_feasible` or `single_step`, a point ends as soon
-    as it is feasible or has moved, and no gradient is spent there.
+    `learn`, B stays a multiple of I. With `until_feasible` or `only_steps`, a point ends as soon as
+    it is feasible or has taken so many steps, and no gradient is spent there.
 
     A point also ends when it is within `landed` of its aim and its step would keep it so. An
     objective with at most a share `minor` of the largest weight does not draw a variable off a
@@ -34,7 +34,7 @@ class Settings(NamedTuple):
     merit: Merit = Merit.EXACT
     learn: bool = True
     until_feasible: bool = False
-    single_step: bool = False
+    only_steps: int = 0
     landed: float = 0.0
     last_waited: float = np.inf
     minor: float = 0.0

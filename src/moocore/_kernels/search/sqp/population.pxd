@@ -36,8 +36,8 @@ cdef enum Step:
 cdef struct Settings:
     # Explained in `_search.local.Settings`.
     Merit merit
-    bint learn, until_feasible, single_step
-    Py_ssize_t max_iter
+    bint learn, until_feasible
+    Py_ssize_t max_iter, only_steps
     double tol, settle, polish, landed, minor
     double k, b, eps, pi, M, A, sigma
 

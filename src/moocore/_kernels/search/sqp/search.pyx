@@ -163,5 +163,5 @@ cdef void accept(const Rules* rules, Point* point, const double* v, double rise)
     point.phase = UNEXAMINED
     if rules.settings.until_feasible and violation(rules, v) <= rules.feasible:
         point.phase = DONE
-    elif rules.settings.single_step or largest(point.z, rules.n) > DIVERGED:
+    elif point.iterations == rules.settings.only_steps or largest(point.z, rules.n) > DIVERGED:
         point.phase = DONE

@@ -81,7 +81,7 @@ class Descents(Trials):
         self._mark(points[failed], aims[failed], np.zeros(failed.sum()))
         points, aims, before = points[rows], aims[rows], lags[rows]
         if len(self.front) and len(points):
-            F, settings = points.F.copy(), self.roughly._replace(single_step=True)
+            F, settings = points.F.copy(), self.roughly._replace(only_steps=1)
             self.front.try_out(self._attempts(points, aims), settings)
             lags, falls = self._lags(points), ((F - points.F) / self.record.sizes).max(axis=1)
             hopes = lags - np.maximum(before - lags, falls).clip(0)

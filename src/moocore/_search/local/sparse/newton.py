@@ -69,7 +69,7 @@ class Descent:
         """Returns false once the point has ended."""
         settings, self._violation = self._settings, self._subproblem.violation(self._f)
         feasible = self._violation <= FEASIBLE
-        if (settings.until_feasible and feasible) or (settings.single_step and self.iterations):
+        if (settings.until_feasible and feasible) or 0 < settings.only_steps <= self.iterations:
             return False
         if not self._examine(central) or (feasible and self._is_solved(np.inf)):
             return False
