@@ -23,7 +23,8 @@ def cover(front: Front, gaps: Gaps) -> Indices:
         probe_edges(front, gaps)
     taken = front.U[:0]
     for repair in range(tuning.REPAIRS + 1):
-        count = int(min(run.n_points - len(taken), run.evaluator.remaining))
+        before = len(taken)
+        count = int(min(run.n_points - before, run.evaluator.remaining))
         few = repair > 0 and count <= tuning.FEW_MISSING * (len(front) - len(taken))
         parents, shares, places = _candidates(front, gaps, 0 if few else tuning.CANDIDATES)
         rows, spacing = _choose(places, taken, count)
@@ -37,7 +38,8 @@ def cover(front: Front, gaps: Gaps) -> Indices:
             break
         rows, distances = nearest(taken, front.U)
         taken = front.U[np.bincount(rows[distances < tuning.STILL_THERE * spacing]).nonzero()[0]]
-        if len(taken) >= run.n_points * (tuning.FULL_ENOUGH if repair else 1):
+        stuck = len(taken) <= before  # so another round would try the same places
+        if stuck or len(taken) >= run.n_points * (tuning.FULL_ENOUGH if repair else 1):
             break
     if len(taken) == 0:
         return thin(front.U, run.n_points)

@@ -16,7 +16,7 @@ from ..._search.goals import Goal
 from ..._search.local import Settings, descend
 from ..._search.local.curvature import memory_of
 from . import tuning
-from .front import Front
+from .front import Front, rough
 
 
 def lowered(front: Front, points: Points, parents: Indices, shares: Floats) -> Points:
@@ -32,6 +32,7 @@ def lowered(front: Front, points: Points, parents: Indices, shares: Floats) -> P
     held = np.einsum("pk,pkmn->pmn", shares, J[places.reshape(parents.shape)])
     B = np.eye(n) + tuning.HELD_STIFFNESS * np.einsum("pmi,pmj->pij", held, held)
     goal = Goal.weighted(np.full(points.weights.shape, 1 / front.m))
-    settings = Settings(0, 0, only_steps=tuning.LOWERING_STEPS)
+    # A concave front also lies above its chords. There a point is stationary, and stays as it is.
+    settings = Settings(rough(run).tol, np.inf, only_steps=tuning.LOWERING_STEPS)
     descend(run, points, goal, settings, memory_of(B), spare=front.spare)
     return points
