@@ -14,17 +14,15 @@ from ...common.vectors cimport squared_distance
 
 cnp.import_array()
 
-cdef double LENIENCE = 1.1  # keeps the diagonals of a square, which a strict test leaves to chance
+cdef double LENIENCE = 0.2  # a cosine; keeps the diagonals of a square, which 0 leaves to chance
 cdef double WIDEST_WEDGE = -0.9  # a cosine; a flatter one lies along a rim
-cdef Py_ssize_t CROWD = 256
 
 
 def neighbours(points, rows, Py_ssize_t most):
     """The pairs a < b among the increasing `rows` that are each other's neighbours.
 
     A point has up to `most` neighbours, taken nearest first. As in Gabriel's graph, a point is no
-    neighbour if a nearer neighbour stands between them. Of a large set only the nearest 128 to 256
-    are considered, because the lenience would let every far point through.
+    neighbour if a nearer neighbour stands between them, which makes an obtuse angle there.
     """
     cdef Matrix given = matrix(points)
     cdef Py_ssize_t i, j, k, slot, pairs = 0, total = len(rows), m = given.columns
@@ -72,12 +70,10 @@ cdef inline void find_neighbours(
     double* squares,
 ) noexcept nogil:
     cdef Py_ssize_t j, k, slot, best = 0, kept, count = total - 1
-    cdef double side, square
+    cdef double side, square, onward, excess
     for k in range(total):
         left[k], squares[k] = k, squared_distance(X + i * m, X + k * m, m)
     left[i], squares[i] = count, squares[count]
-    if count > CROWD:
-        count = keep_nearer(left, squares, count)
     for slot in range(most):
         found[slot], side = -1, INFINITY
         for k in range(count):
@@ -90,31 +86,10 @@ cdef inline void find_neighbours(
         for k in range(count):  # without a branch, which would be mispredicted half the time
             left[kept], square = left[k], squares[k]
             squares[kept] = square
-            kept += square <= LENIENCE * (side + squared_distance(X + j * m, X + left[k] * m, m))
+            onward = squared_distance(X + j * m, X + left[k] * m, m)
+            excess = square - side - onward  # by the law of cosines
+            kept += excess * fabs(excess) <= 4 * LENIENCE * LENIENCE * side * onward
         count = kept
-
-
-cdef Py_ssize_t keep_nearer(Py_ssize_t* left, double* squares, Py_ssize_t count) noexcept nogil:
-    """Search for a reach that holds from half a crowd to a whole one. Returns how many it holds."""
-    cdef Py_ssize_t k, inside, _, kept = 0
-    cdef double square, middle, too_short = 0, reach = 0
-    for k in range(count):
-        reach = max(reach, squares[k])
-    for _ in range(40):
-        inside, middle = 0, too_short + (reach - too_short) / 4
-        for k in range(count):
-            inside += squares[k] <= middle
-        if inside < CROWD // 2:
-            too_short = middle
-            continue
-        reach = middle
-        if inside <= CROWD:
-            break
-    for k in range(count):
-        left[kept], square = left[k], squares[k]
-        squares[kept] = square
-        kept += square <= reach
-    return kept
 
 
 def measure_edges(points, first, second):
