@@ -13,8 +13,8 @@ quadratic from enough. All values share one factor of K.
 
 import numpy as np
 
+from ...common.cholesky cimport backward, factorise, forward
 from ...common.vectors cimport add_scaled, dot, set_scaled
-from ...search.surrogate.cholesky cimport backward, factorise, forward
 
 
 def fit(

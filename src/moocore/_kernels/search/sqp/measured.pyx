@@ -15,6 +15,7 @@ that it has learnt.
 from libc.math cimport INFINITY, fabs, isfinite, log, sqrt
 from libc.string cimport memcpy
 
+from ...common.cholesky cimport factorise
 from ...common.vectors cimport add_scaled, dot, fill, largest, squared_distance
 from .goal cimport is_aimed
 from .population cimport ATLAS_ROOM, MODEL, OPTIMISING, SIGMA, UPDATES, Atlas
@@ -173,13 +174,11 @@ cdef bint stiffen(const Rules* rules, Point* point, Scratch* scratch, double rho
 
 cdef bint is_definite(const double* H, double* L, Py_ssize_t n, double least) noexcept nogil:
     """Whether H has a Cholesky factor L whose pivots all exceed `least`."""
-    cdef Py_ssize_t i, j
-    cdef double pivot
+    cdef Py_ssize_t j
+    memcpy(L, H, n * n * sizeof(double))
+    if not factorise(L, n):
+        return False
     for j in range(n):
-        pivot = H[j * n + j] - dot(L + j * n, L + j * n, j)
-        if not pivot > least:
+        if not L[j * n + j] * L[j * n + j] > least:
             return False
-        pivot = 1 / sqrt(pivot)
-        for i in range(j + 1, n):
-            L[i * n + j] = (H[i * n + j] - dot(L + i * n, L + j * n, j)) * pivot
     return True

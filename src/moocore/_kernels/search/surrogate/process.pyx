@@ -26,7 +26,7 @@ from libc.math cimport exp, expm1, fabs, log, sqrt
 
 import numpy as np
 
-from .cholesky cimport backward, factorise, forward, invert
+from ...common.cholesky cimport backward, factorise, forward, invert
 from ...common.vectors cimport add_scaled, dot, fill
 
 cdef extern from "wide.h":

@@ -2,8 +2,8 @@
 
 from libc.math cimport sqrt
 
-from ...common.triangles cimport Triangle, solve_lower, solve_upper
-from ...common.vectors cimport dot
+from .triangles cimport Triangle, solve_lower, solve_upper
+from .vectors cimport dot
 
 
 cdef inline bint factorise(double* L, Py_ssize_t N) noexcept nogil:
