@@ -16,6 +16,7 @@ from .population cimport MODEL, SIGMA, UPDATES
 
 cdef double DAMPING = 0.2
 cdef double LEAST_SHRINK = 0.3
+cdef double LEVEL = 1e-2  # of the curvature in B: a smaller one is none, whatever its sign
 cdef Py_ssize_t MOST_UNROLLED = 8  # of the latest pairs, since the cost grows with their square
 
 
@@ -72,7 +73,7 @@ cdef void update_dense(
         memory[UPDATES] = 0
         return
     # BFGS is quick to raise a curvature that is too low, but slow to lower one that is too high.
-    if 0 < sy < sBs and memory[UPDATES] < n:
+    if -LEVEL * sBs < sy < sBs and memory[UPDATES] < n:
         shrink = max(sy / sBs, LEAST_SHRINK)
         set_scaled(Bs, shrink, Bs, n)
         sBs *= shrink
