@@ -12,7 +12,8 @@ spacing     The length of edge that a stage aims for.
 place       Where on the front one of the final, even points should be.
 prediction  A start for a new point, blended from its *parents*, and the *target* it should reach.
 attempt     Any evaluated start, with its goal and the curvature that it inherits.
-gap         An edge on which a prediction missed its target. True gaps part the front into *pieces*.
+gap         An edge on which a prediction missed its target. True gaps part the front into *pieces*,
+            which on a surface are *patches*.
 atlas       Hessians that were measured at a few points, and serve every descent on the front.
 lead        An evaluated point that the outline neither dominates nor passes near: a hint of more
             front, from which a descent starts.

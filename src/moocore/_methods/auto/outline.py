@@ -5,6 +5,7 @@ import numpy as np
 from ..._arrays import Floats
 from ..._kernels.methods.auto.margins import leads
 from ..._kernels.pointsets.spacing import farthest_first, nearest
+from ..._pointsets.fronts import thin
 from . import tuning
 from .front import Attempts, Front
 from .gaps import Gaps
@@ -32,6 +33,8 @@ def outline(front: Front, gaps: Gaps) -> float:
             widenings = int(tuning.WIDENINGS * finer)
             if widened < widenings and len(front) > tuning.ONLY_ENDS * m:
                 outward = _outward_steps(front, gaps, mesh, known, tuning.OUTWARD_STEPS * growth)
+                if not gaps.are_real:
+                    outward += _across_bays(front, known, tuning.OUTWARD_STEPS * growth)
             room = int(size) - len(front)
             most = min(most, room if room > tuning.LEAST_ROOM * size else len(outward) * m)
         reached = gaps.split(spacing, most, outward)
@@ -71,3 +74,23 @@ def _outward_steps(
     alive = np.flatnonzero((leads(reached, U) > 0) | ~(on_rim[here[edges]] | gaps.are_real))
     new = alive[farthest_first(reached[alive], known, len(alive), tuning.GROWTH * edge)[0]]
     return [attempts[new]] if len(new) else []
+
+
+def _across_bays(front: Front, known: Floats, most: float) -> list[Attempts]:
+    """Attempts between far points of the rim, where the outline may have cut off a strip. In a
+    steep one an objective has so little weight that its inner side passes for the rim."""
+    rim, apart = np.flatnonzero(front.on_rim), tuning.OUTWARD_APART * front.mesh.typical_length
+    rim = rim[thin(front.U[rim], tuning.BAY_POINTS)]
+    parents, known = rim[np.column_stack(np.triu_indices(len(rim), 1))], _from_above(known)
+    middles = _from_above(front.U[parents].mean(axis=1))
+    parents = parents[farthest_first(middles, known, int(most), apart)[0]]
+    if len(parents) == 0 or not front.affords(len(parents)):
+        return []
+    attempts = predict(front, blended(front, parents, np.full(parents.shape, 0.5)), np.inf).attempts
+    new = farthest_first(_from_above(front.scaled(attempts.points)), known, len(parents), apart)[0]
+    return [attempts[new]] if len(new) else []
+
+
+def _from_above(U: Floats) -> Floats:
+    """As seen along (1, ..., 1), in which a front never hides any part of itself."""
+    return U - U.mean(axis=1, keepdims=True)

@@ -33,6 +33,7 @@ def probe_edges(front: Front, gaps: Gaps) -> None:
     known = front.scaled(evaluator.history.best() or front.points) + tuning.FLAT
     middles = evaluator.points((front.Z[mesh.a[edges]] + front.Z[mesh.b[edges]]) / 2)
     whole = middles.finite
-    whole[whole] = nondominated_mask(np.concatenate([known, front.scaled(middles)[whole]]))[len(known) :]
+    both = np.concatenate([known, front.scaled(middles)[whole]])
+    whole[whole] = nondominated_mask(both)[len(known) :]
     if whole.mean() > 0.5:
         gaps.mark(mesh.middles[edges[~whole]])

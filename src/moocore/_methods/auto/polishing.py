@@ -54,7 +54,7 @@ class Polisher:
         if front.hollow and (depths := (U - front.ideal).min(axis=1)).max() > tuning.OFF_RIM:
             records = np.append(records, depths.argmax())
         most, near = 2 * front.m + 2, apart
-        if self.gaps.part_surface:  # the outline's edges end short of its patches' edges
+        if self.gaps.part_surface and front.m == 3:  # an outline stops short of a patch's edge
             most, near = tuning.PATCH_LEADS, tuning.PATCH_LEAD_APART * self.spacing
         rows = farthest_first(U, known, most, near)[0]
         rows = np.unique(np.concatenate([rows, better[thin(U[better], 2 * front.m)], records]))

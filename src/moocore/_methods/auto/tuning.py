@@ -80,7 +80,7 @@ RIM_WIDTH = 0.25  # a narrower set of them is only the end of a convex front
 RIM_CAP = 1e-4  # above the least, which itself may be met at one point alone
 RIM_RAY = 2e-3  # the share of a move along r that an objective at its least takes
 RIM_WEIGHT = 1e-3  # beside such an objective, only their weights draw the others down
-LOWERING_STEPS = 3  # across a winding set: one to learn the curvature, and two to use it
+LOWERING_STEPS, LOWERED_TOL = 6, 1e-2  # across a winding set: most reach this stationarity in two
 HELD_STIFFNESS = 1e5  # along the front, beside a curvature of 1 across it
 LOWERED_SLACK = 4  # times the usual, since a winding set makes any move along it slow
 
@@ -101,6 +101,7 @@ OUTWARD_STEPS = 12  # in one widening
 OUTWARD = 1.7, -0.7  # the blend of an edge's ends; extrapolation is poor beyond its length
 OUTWARD_CURVATURE = 0.99, 0.01  # and of their curvature, which cannot be extrapolated
 OUTWARD_APART = 0.5  # of an edge, from what is known, or the step would find nothing new
+BAY_POINTS = 24  # of the rim, all of whose pairs are looked at
 GROWTH = 0.2  # of an edge; where the Pareto set winds, an outward step gains little more
 
 # Splitting edges, and gaps

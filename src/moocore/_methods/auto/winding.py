@@ -16,7 +16,7 @@ from ..._search.goals import Goal
 from ..._search.local import Settings, descend
 from ..._search.local.curvature import memory_of
 from . import tuning
-from .front import Front, rough
+from .front import Front
 
 
 def lowered(front: Front, points: Points, parents: Indices, shares: Floats) -> Points:
@@ -33,6 +33,6 @@ def lowered(front: Front, points: Points, parents: Indices, shares: Floats) -> P
     B = np.eye(n) + tuning.HELD_STIFFNESS * np.einsum("pmi,pmj->pij", held, held)
     goal = Goal.weighted(np.full(points.weights.shape, 1 / front.m))
     # A concave front also lies above its chords. There a point is stationary, and stays as it is.
-    settings = Settings(rough(run).tol, np.inf, only_steps=tuning.LOWERING_STEPS)
+    settings = Settings(tuning.LOWERED_TOL, np.inf, only_steps=tuning.LOWERING_STEPS)
     descend(run, points, goal, settings, memory_of(B), spare=front.spare)
     return points
