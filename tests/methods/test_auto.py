@@ -66,6 +66,27 @@ def test_a_gap_that_shrinks_from_both_sides_is_crossed_again(seed):
     assert widest_hole(moocore.minimize(problem, seed=seed).F, problem) < 0.04
 
 
+@pytest.mark.parametrize(
+    ("name", "seed"), [("P4", 11), ("P4", 15), ("P4", 17), ("P5", 3), ("ZDT3+shift28+units28", 11)]
+)
+def test_no_small_piece_is_missed_and_no_true_gap_is_doubted(name, seed):
+    problem = problems.without_jacobians(problems.problem(name))
+    result = moocore.minimize(problem, seed=seed)
+    assert result.success and widest_hole(result.F, problem) < 0.03
+
+
+def test_patches_are_filled_to_their_edges():
+    problem = problems.without_jacobians(problems.problem("DTLZ7(n_var=8)"))
+    fronts = (moocore.minimize(problem, seed=seed).F for seed in range(9))
+    assert np.median([widest_hole(F, problem) for F in fronts]) < 0.15
+
+
+@pytest.mark.parametrize("seed", [1, 5])
+def test_a_steep_strip_along_the_rim_is_not_cut_off(seed):
+    F = moocore.minimize(problems.problem("FDS"), n_points=400, seed=seed).F
+    assert problems.surface_distance("FDS", F) < 0.018
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_all_four_patches_of_dtlz7_are_filled(seed):
     F = moocore.minimize(problems.problem("DTLZ7(n_var=8)"), seed=seed).F

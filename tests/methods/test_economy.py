@@ -45,6 +45,28 @@ def test_so_does_one_with_active_bounds_and_constraints():
     assert result.success and certifications(result) < 4.5
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_many_points_on_a_concave_surface_take_little_over_a_gradient_each(seed):
+    result = moocore.minimize(problems.problem("DTLZ2"), n_points=2000, seed=seed)
+    assert result.success and result.njev < 1.5 * 2000
+
+
+def test_linear_slopes_take_many_variables_to_their_bounds_at_once():
+    slopes = np.random.default_rng(0).uniform(0.5, 1.5, 60) / 60
+
+    def fun(X):
+        return np.column_stack([X[:, 0], (1 - X[:, 0]) ** 2 + X[:, 1:] @ slopes])
+
+    def jac(X):
+        J = np.zeros((len(X), 2, 61))
+        J[:, 0, 0], J[:, 1, 0], J[:, 1, 1:] = 1, 2 * (X[:, 0] - 1), slopes
+        return J
+
+    result = moocore.minimize(fun, jac=jac, bounds=[(0, 1)] * 61, vectorized=True, seed=0)
+    assert result.success and not result.X[:, 1:].any()
+    assert result.njev < 185
+
+
 def test_jac_is_called_only_where_fun_has_been():
     problem, seen = problems.problem("Quadratic(n_var=8,condition=100,seed=205)"), set()
 

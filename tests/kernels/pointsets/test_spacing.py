@@ -62,11 +62,15 @@ def test_farthest_first_from_nothing_skips_duplicates():
 @given(two_clouds(), st.integers(1, 8))
 def test_neighbours(clouds, most):
     points, rows = clouds[0], np.flatnonzero(clouds[0][:, 0] > 0.2)
-    squares, near = cdist(points, points, "sqeuclidean"), {}
+    distances, near = cdist(points, points), {}
+
+    def cosine(i, j, k):
+        return (points[i] - points[j]) @ (points[k] - points[j]) / distances[i, j] / distances[k, j]
+
     for i in rows:
         found = []
-        for k in rows[np.argsort(squares[i, rows])[1:]]:
-            if all(squares[i, k] <= 1.1 * (squares[i, j] + squares[j, k]) for j in found):
+        for k in rows[np.argsort(distances[i, rows])[1:]]:
+            if all(cosine(i, j, k) >= -0.2 for j in found):
                 found.append(k)
         near[i] = found[:most]
     mutual = [(i, j) for i in rows for j in near[i] if i < j and i in near[j]]
@@ -78,6 +82,13 @@ def test_a_large_grid_has_only_its_sides_and_diagonals():
     a, b = neighbours(grid, np.arange(2500), 12)
     assert np.abs(grid[a] - grid[b]).max() == 1
     assert len(a) == 2 * 50 * 49 + 2 * 49 * 49
+
+
+def test_no_edge_spans_a_curved_surface():
+    points = np.abs(np.random.default_rng(0).normal(size=(240, 3)))
+    points /= np.linalg.norm(points, axis=1, keepdims=True)
+    a, b = neighbours(points, np.arange(240), 12)
+    assert np.linalg.norm(points[a] - points[b], axis=1).max() < 0.4
 
 
 def test_the_centre_of_a_grid_neighbours_the_eight_points_around_it():
