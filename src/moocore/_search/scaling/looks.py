@@ -68,7 +68,9 @@ class Looks:
         changes = np.sort(np.abs(moved.F - centres.F), axis=0)
         return np.nan_to_num(changes[len(self._neighbours) // 3]) / _NEIGHBOURHOOD
 
-    def each_alone(self, origin: Points, improved: Points, settings: Settings, aids: Aids) -> Points:
+    def each_alone(
+        self, origin: Points, improved: Points, settings: Settings, aids: Aids
+    ) -> Points:
         """Make the next look at `origin`, which descents have just `improved`, and return its ends.
 
         Each objective is lowered from a neighbour, since the point may be a saddle or a corner, or
