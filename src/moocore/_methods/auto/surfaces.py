@@ -38,7 +38,7 @@ def cover(front: Front, gaps: Gaps) -> Indices:
             break
         rows, distances = nearest(taken, front.U)
         taken = front.U[np.bincount(rows[distances < tuning.STILL_THERE * spacing]).nonzero()[0]]
-        stuck = len(taken) <= before  # so another round would try the same places
+        stuck = few and len(taken) <= before  # so another round would try the same places
         if stuck or len(taken) >= run.n_points * (tuning.FULL_ENOUGH if repair else 1):
             break
     if len(taken) == 0:

@@ -80,7 +80,7 @@ RIM_WIDTH = 0.25  # a narrower set of them is only the end of a convex front
 RIM_CAP = 1e-4  # above the least, which itself may be met at one point alone
 RIM_RAY = 2e-3  # the share of a move along r that an objective at its least takes
 RIM_WEIGHT = 1e-3  # beside such an objective, only their weights draw the others down
-LOWERING_STEPS, LOWERED_TOL = 6, 1e-2  # across a winding set: most reach this stationarity in two
+LOWERING_STEPS, LOWERED_TOL = 6, 1e-2  # across a winding set, until a point is this stationary
 HELD_STIFFNESS = 1e5  # along the front, beside a curvature of 1 across it
 LOWERED_SLACK = 4  # times the usual, since a winding set makes any move along it slow
 
