@@ -3,7 +3,7 @@
 import daqp
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from moocore._kernels.methods.descent.diagonal import directions, measure_stationarity
@@ -36,6 +36,11 @@ def random_problem(seed, m, n, boxed, kind):
     st.booleans(),
     st.sampled_from(["plain", "critical", "repeated", "uneven"]),
 )
+# In these, two weights would take turns to leave the support.
+@example(17374, 7, 7, True, "uneven")
+@example(54896, 4, 8, True, "plain")
+@example(178750, 5, 6, True, "repeated")
+@example(132038, 8, 12, True, "repeated")
 def test_there_is_no_duality_gap(seed, m, n, boxed, kind):
     G, lower, upper = random_problem(seed, m, n, boxed, kind)
     d, weights = solve(G, lower, upper)

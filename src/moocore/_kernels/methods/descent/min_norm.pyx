@@ -14,6 +14,11 @@ from ...common.vectors cimport Arena, add_scaled, dot, fill, set_scaled, take, t
 cdef double ROUNDING = 1e-15
 cdef double RIDGE = 1e-13  # turns a singular Newton system into a long step to the simplex's edge
 
+cdef enum Outcome:
+    STILL
+    MOVED
+    BLOCKED  # by a weight that fell to zero
+
 
 cdef void reserve(MinNorm* problem, Arena* arena, Py_ssize_t m, Py_ssize_t n) noexcept nogil:
     problem.m, problem.n = m, n
@@ -89,6 +94,8 @@ cdef inline bint nearest_on_segment(
 cdef bint solve_min_norm(MinNorm* problem) noexcept nogil:
     """Returns false, with d = 0, if a gradient is not finite."""
     cdef Py_ssize_t i, _, shortest = 0, m = problem.m, n = problem.n
+    cdef Outcome outcome = MOVED
+    cdef bint blocked
     fill(problem.weights, 0, m)
     for i in range(m):
         problem.norms[i] = sqrt(dot(problem.G + i * n, problem.G + i * n, n))
@@ -105,7 +112,11 @@ cdef bint solve_min_norm(MinNorm* problem) noexcept nogil:
         follow_move(problem)
     elif m > 2:
         for _ in range(40 + 10 * m):
-            if not (plan_move(problem) and follow_move(problem)):
+            blocked = outcome == BLOCKED
+            if not plan_move(problem, blocked):
+                break
+            outcome = follow_move(problem)
+            if outcome == STILL and not blocked:
                 break
     return True
 
@@ -120,8 +131,8 @@ cdef void combine(MinNorm* problem) noexcept nogil:
         problem.d[j] = min(max(-problem.v[j], problem.lower[j]), problem.upper[j])
 
 
-cdef bint follow_move(MinNorm* problem) noexcept nogil:
-    """Maximise the dual along `move` within the simplex. Returns whether the weights changed."""
+cdef Outcome follow_move(MinNorm* problem) noexcept nogil:
+    """Maximise the dual along `move` within the simplex."""
     cdef Py_ssize_t i, leaving = -1
     cdef double t, change, longest = INFINITY, total = 0
     cdef bint changed = False
@@ -132,7 +143,7 @@ cdef bint follow_move(MinNorm* problem) noexcept nogil:
         if problem.move[i] < 0 and -problem.weights[i] / problem.move[i] < longest:
             leaving, longest = i, -problem.weights[i] / problem.move[i]
     if leaving < 0:
-        return False
+        return STILL
     t = best_length(problem, longest)
     for i in range(problem.m):
         change = t * problem.move[i]
@@ -143,7 +154,9 @@ cdef bint follow_move(MinNorm* problem) noexcept nogil:
         total += problem.weights[i]
     set_scaled(problem.weights, 1 / total, problem.weights, problem.m)
     combine(problem)
-    return changed
+    if not changed:
+        return STILL
+    return BLOCKED if t == longest else MOVED
 
 
 cdef double best_length(const MinNorm* problem, double longest) noexcept nogil:
@@ -181,8 +194,12 @@ cdef double best_length(const MinNorm* problem, double longest) noexcept nogil:
     return t
 
 
-cdef bint plan_move(MinNorm* problem) noexcept nogil:
-    """Set `move` to a direction in which the dual rises. Returns false at its maximum."""
+cdef bint plan_move(MinNorm* problem, bint blocked) noexcept nogil:
+    """Set `move` to a direction in which the dual rises. Returns false at its maximum.
+
+    After a `blocked` move, the weights that remain get a step of their own. Otherwise two weights
+    can push each other out in turn, by ever shorter steps.
+    """
     cdef Py_ssize_t i, count = 0, pivot = 0, entering = -1, m = problem.m, n = problem.n
     cdef double excess, level, reach = 0, most = 0
     cdef bint settled = True
@@ -203,7 +220,7 @@ cdef bint plan_move(MinNorm* problem) noexcept nogil:
         if problem.weights[i] > 0 and i != pivot:
             problem.support[count] = i
             count += 1
-    if entering >= 0:
+    if entering >= 0 and (settled or not blocked):
         problem.support[count] = entering
         newton_move(problem, pivot, count + 1)
         if problem.move[entering] > 0:
