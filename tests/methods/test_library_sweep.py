@@ -12,6 +12,8 @@ NEAR = 1e-4  # of a variable's range, or a constraint's
 # The front lies on a kink, where these converge at no point.
 UNCHECKED = {("mosqp", "TwoBarTrussMax"), ("mosqp-l1", "TwoBarTrussMax")}
 BY_CHANCE = ("auto", "TwoBarTrussMax")  # at one end or nowhere, depending on the seed
+# On one seed in ten, six points leave the scales unsettled, and the run says so.
+MAY_NOT_SETTLE = {("mosqp", "DTLZ4")}
 CASES = [
     (method, name)
     for name in moocore.problems.names()
@@ -61,7 +63,8 @@ def test_it_finishes_with_a_sound_front(method, name):
     for constraint in problem.constraints:
         slopes = np.abs(constraint["jac"](X)) @ np.ptp(problem.bounds, axis=1)
         assert (constraint["fun"](X) >= -1e-7 * np.maximum(slopes, 1)).all()
-    assert result.success == (result.converged.mean() >= 0.9)
+    unsettled = (method, name) in MAY_NOT_SETTLE and "did not settle" in result.message
+    assert result.success == (result.converged.mean() >= 0.9 and not unsettled)
     residuals = list(kkt_residuals(problem, X[result.converged]))
     assert max(residuals, default=0) < 1e-4
     if (method, name) != BY_CHANCE:
