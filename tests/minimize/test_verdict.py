@@ -115,6 +115,29 @@ def test_a_kinked_constraint_is_named_and_costs_little(jacobian):
     assert result.F[:, 1].min() == pytest.approx(best_with_turnover(workload, 0.5), rel=0.01)
 
 
+@pytest.mark.parametrize("seed", [4, 10])
+def test_a_kinked_constraint_leaves_descents_enough_to_reach_the_end(seed):
+    workload = workloads.portfolio(20)
+    turnover = NonlinearConstraint(lambda w: abs(w - workload.guess).sum(), -np.inf, 0.5)
+    constraints = [*workload.arguments["constraints"], turnover]
+    result = moocore.minimize(**workload.arguments | {"constraints": constraints}, seed=seed)
+    assert result.F[:, 1].min() == pytest.approx(best_with_turnover(workload, 0.5), rel=0.01)
+
+
+@pytest.mark.parametrize("method", ["auto", "dsd", "mosqp"])
+def test_a_point_stopped_by_failures_is_kept_but_is_no_success_in_a_loose_box(method):
+    def cut_off(x):
+        u = 1e7 * x[0]
+        return [1 + u**2 + 2 * x[1] ** 2 if u + x[1] >= 1 else np.nan]
+
+    bounds = [(-1e-7, None), (-3, 3)]
+    for seed in range(4):
+        result = moocore.minimize(
+            cut_off, [2e-7, 1], bounds=bounds, method=method, n_points=1, seed=seed
+        )
+        assert result.status == "stalled" and result.F[0, 0] < 3.1  # from 7
+
+
 def best_with_turnover(workload, most):
     """By HiGHS, in the purchases and the sales."""
     market, held = workload.data, workload.guess

@@ -75,8 +75,10 @@ def _checked(run: Run, method: Method, front: Points | None) -> Points | None:
         stalled = findings.may_be_incomplete or not run.mostly_converged(front.stationarity)
         front, lost = _refit(run, front, stalled and not findings.kinked)
         spanned = front.F if findings.may_conflict else (findings.anchors or front).F
-        if findings.lone_point and findings.is_flat(spanned.min(0), spanned.max(0)).all():
-            return findings.lone_point
+        if (lone := findings.lone_point) and (
+            findings.is_flat(spanned.min(0), spanned.max(0)).all() or (lone.F[0] < spanned).all()
+        ):
+            return lone
         if not lost.any():
             break
         front[lost] = polished(run, front[lost], front[lost])

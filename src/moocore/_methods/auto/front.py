@@ -179,8 +179,10 @@ class Front:
         if not descend(run, points, attempts.goal, settings, memory, spare=self.spare, aids=aids):
             self.short = True
         self._kinks.watch(points, settings.tol)
-        if run.findings.kinked and len(self):
-            pull_inside(run, points, self.points.Z.mean(axis=0), self.spare)
+        if run.findings.kinked:
+            inside = self.points or points[run.evaluator.feasible(points.V)]
+            if inside:
+                pull_inside(run, points, inside.Z.mean(axis=0), self.spare)
         return self._merge(points, slots, points.Z + ahead, polished=settings.tol <= run.tol)
 
     def try_out(self, attempts: Attempts, settings: Settings, *, homing: bool = False) -> None:

@@ -164,7 +164,7 @@ PROBED = 0.1, 0.9  # of the way across; nearer a side, the model is likely to wo
 
 # Kinks
 USUAL_SWEEPS = 4  # what a smooth run takes; no kink is looked for sooner
-KINK_SWEEPS = 6.5  # the ration, since SQP would creep for ever
+KINK_SWEEPS = 18  # the ration, since SQP would creep for ever
 LOOK_AGAIN = 1.5  # times the evaluations at the last look, so that looks cost little in all
 PULLS = 1e-4, 3e-3, 3e-2, 0.3  # shares of the way to a feasible point, the least harmful first
 

@@ -84,8 +84,11 @@ class Looks:
         lowest = best_for(run, seen, weights)
         lower = np.diag(lowest.F) < point.F[0] - _SAME * self._sizes
         ends[lower] = lowest[lower]
+        failures = run.evaluator.nfail
         descend(run, ends, Goal.weighted(weights), settings, aids=aids)
         returned = np.abs(np.diag(ends.F) - point.F[0]) <= _SAME * self._sizes
+        # Where the model fails, descents may stop together anywhere along its edge.
+        returned &= run.evaluator.nfail == failures
         if not returned.all():
             returned |= residuals(run, point[np.zeros(self._m, np.intp)], weights) <= _SAME
         # Descents that found lower values outside a constraint have not shown that none is inside.
