@@ -76,7 +76,7 @@ def _checked(run: Run, method: Method, front: Points | None) -> Points | None:
         front, lost = _refit(run, front, stalled and not findings.kinked)
         spanned = front.F if findings.may_conflict else (findings.anchors or front).F
         if (lone := findings.lone_point) and (
-            findings.is_flat(spanned.min(0), spanned.max(0)).all() or (lone.F[0] < spanned).all()
+            findings.is_flat(spanned.min(0), spanned.max(0)).all() or (lone.F[0] < front.F).all()
         ):
             return lone
         if not lost.any():
